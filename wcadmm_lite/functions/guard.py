@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, positive, real_array
+from .protocols import declared
 
 _SIZES = ("n", "nx", "ndim", "dim", "dims", "v", "Q")
 
@@ -20,14 +21,9 @@ def guarded(function: Any, name: str) -> Any:
     return function if own else Guard(function, name)
 
 
-def unguarded(function: Any) -> Any:
-    """Invert `guarded`."""
-    return function._function if isinstance(function, Guard) else function
-
-
 def machine_epsilon(*functions: Any) -> float:
     """Return the relative rounding error of one operation in the coarsest of these functions."""
-    return max(getattr(h, "machine_epsilon", EPS) for h in functions)
+    return max(declared(h, "machine_epsilon") for h in functions)
 
 
 def rounding(*functions: Any) -> float:
@@ -97,13 +93,13 @@ class Guard:
     """
 
     def __init__(self, function: Any, name: str) -> None:
-        self._function, self._name = function, name
+        self.unguarded, self._name = function, name
         self._flat = False
         if type(function).__module__.startswith("pyproximal."):
             # Those of its operators that were told their shape expect a flat vector.
             self._flat = any(hasattr(function, size) for size in _SIZES)
             if hasattr(function, "f") or hasattr(function, "ops"):
-                self._function = _with_guarded_parts(function, name)
+                self.unguarded = _with_guarded_parts(function, name)
         self.machine_epsilon = positive("machine_epsilon", machine_epsilon(function))
         self.holds_single = any(map(_is_single, getattr(function, "__dict__", {}).values()))
 
@@ -118,7 +114,7 @@ class Guard:
         return min(self._value(point) for point in around)
 
     def __getattr__(self, attribute: str) -> Any:
-        found = getattr(object.__getattribute__(self, "_function"), attribute)
+        found = getattr(object.__getattribute__(self, "unguarded"), attribute)
         if attribute in ("grad", "prox"):
             return partial(self._call, found, f"{self._name}.{attribute}")
         return found
@@ -130,7 +126,7 @@ class Guard:
         return data
 
     def _value(self, x: Array) -> float:
-        value = self._notice(self._function(self._copy(x)))
+        value = self._notice(self.unguarded(self._copy(x)))
         if value is None:
             raise TypeError(f"{self._name}(x) must return a number, got None")
         if isinstance(value, bool | np.bool_):
