@@ -15,6 +15,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 SECTIONS = {
+    "steps": "The cost of a step",
     "estimators": "The estimators",
     "paths": "Cross-validated paths",
     "solve": "`solve`",
