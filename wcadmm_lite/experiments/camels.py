@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
 from .._checks import Array, count, one_of, positive
+from ..functions.guard import trusted
 from ..functions.protocols import constant
 from ..functions.symbolic import Symbolic
 from ..solvers import Run, State, admm, drive, gradient, ladmm
@@ -30,6 +31,7 @@ _DESCENTS = {
 }
 
 
+@trusted
 class _ThreeHumpBowl(Symbolic):
     """f = 2z₁² + z₂², with the z-step of Appendix A.1."""
 
@@ -37,6 +39,7 @@ class _ThreeHumpBowl(Symbolic):
         return np.array([y[0] / (1 + 4 * step), y[1] / (1 + 2 * step)])
 
 
+@trusted
 class _SixHumpBowl(Symbolic):
     """f = 4z₁² + 4z₂⁴, with the z-step of Appendix B.1."""
 

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.fft import irfft2, rfft2
 
 from .._checks import Array, count, nonnegative, positive
+from ..functions.guard import trusted
 
 _DENSITY = 120 / 128**2  # stars per pixel
 
 
+@trusted
 class BlurMisfit:
     """f(x) = ‖kernel ∗ x − image‖²/2, for a convolution that wraps around the edges."""
 

@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,12 +13,24 @@ from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, positive, real_array
 from .protocols import declared
 
 _SIZES = ("n", "nx", "ndim", "dim", "dims", "v", "Q")
+_TRUSTED: set[type] = set()
+Class = TypeVar("Class", bound=type)
+
+
+def trusted(kind: Class) -> Class:
+    """Declare that a class needs no guard. A subclass does not inherit this, and is guarded."""
+    _TRUSTED.add(kind)
+    return kind
+
+
+def is_trusted(function: object, base: type = object) -> bool:
+    """Tell whether a function's own class is declared `trusted`, and derives from `base`."""
+    return type(function) in _TRUSTED and isinstance(function, base)
 
 
 def guarded(function: Any, name: str) -> Any:
-    """Return one of the package's functions as it is, and any other inside a `Guard`."""
-    own = type(function).__module__.startswith("wcadmm_lite.")
-    return function if own else Guard(function, name)
+    """Return a function of a `trusted` class as it is, and any other inside a `Guard`."""
+    return function if is_trusted(function) else Guard(function, name)
 
 
 def machine_epsilon(*functions: Any) -> float:
@@ -85,6 +97,7 @@ def _with_guarded_parts(operator: Any, name: str) -> Any:
     return operator
 
 
+@trusted
 class Guard:
     """A function whose `grad` and `prox` get a copy of their input, and give one of their output.
 
@@ -95,6 +108,8 @@ class Guard:
     def __init__(self, function: Any, name: str) -> None:
         self.unguarded, self._name = function, name
         self._flat = False
+        # PyProximal's base class would also match a reader's subclass, whose `n` or `f` may mean
+        # anything, and its exports leave out its simplex and its multiples. So go by the package.
         if type(function).__module__.startswith("pyproximal."):
             # Those of its operators that were told their shape expect a flat vector.
             self._flat = any(hasattr(function, size) for size in _SIZES)
@@ -145,6 +160,7 @@ class Guard:
         return np.array(x).ravel() if self._flat else np.array(x)
 
 
+@trusted
 class _Part(Guard):
     """A function within a guarded one. Only the outer guard looks around a point."""
 

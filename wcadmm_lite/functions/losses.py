@@ -24,6 +24,7 @@ from .._checks import (
     real_array,
 )
 from .design import Design
+from .guard import trusted
 from .newton import LinearSolve, newton_prox
 
 
@@ -184,6 +185,7 @@ class Loss(ABC):
         return f"{type(self).__name__}({self.A.shape[0]} samples, {self.A.shape[1]} features)"
 
 
+@trusted
 class LeastSquares(Loss):
     """The loss ‖Ax − b‖² / (2m). See `Loss` for the arguments.
 
@@ -216,6 +218,7 @@ class LeastSquares(Loss):
         return self.design.is_factorised and step * self.lipschitz < 1000
 
 
+@trusted
 class LogisticLoss(Loss):
     """The mean of log(1 + exp(−bᵢ aᵢ·x)), for labels bᵢ = ±1. See `Loss` for the arguments.
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, nonnegative, positive, real_array
+from .guard import trusted
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Penalty(ABC):
         return x
 
 
+@trusted
 @dataclass(frozen=True)
 class L1(Penalty):
     """The lasso penalty λ Σ ∣xⱼ∣, which is convex.
@@ -108,6 +110,7 @@ class L1(Penalty):
         return np.maximum(t - step * self.lam, 0)
 
 
+@trusted
 @dataclass(frozen=True)
 class MCP(Penalty):
     """The minimax concave penalty: p(t) = λt − t²/(2γ) up to t = γλ, and constant beyond.
@@ -142,6 +145,7 @@ class MCP(Penalty):
         return np.minimum(t, stretch * np.maximum(t - step * self.lam, 0))
 
 
+@trusted
 @dataclass(frozen=True)
 class SCAD(Penalty):
     """Smoothly clipped absolute deviation: slope λ up to t = λ, falling linearly to 0 at γλ.
@@ -184,6 +188,7 @@ class SCAD(Penalty):
         return np.where(soft <= lam, soft, np.minimum(middle, t))
 
 
+@trusted
 @dataclass(frozen=True)
 class TL1(Penalty):
     """The transformed L1 penalty, p(t) = λ(a + 1)t / (a + t), with modulus 2λ(a + 1)/a².
@@ -219,6 +224,7 @@ class TL1(Penalty):
         return self._better(np.zeros(t.shape), x, t, step) if turn else x
 
 
+@trusted
 @dataclass(frozen=True)
 class LogPenalty(Penalty):
     """The paper's LOG penalty, p(t) = λ log(√(t² + ε) + t), with modulus 2λ/(3√3 ε).
@@ -287,6 +293,7 @@ class LogPenalty(Penalty):
 PENALTIES = {"log": LogPenalty, "mcp": MCP, "scad": SCAD, "tl1": TL1, "l1": L1}
 
 
+@trusted
 @dataclass(frozen=True)
 class ExceptLast:
     """A penalty on every entry but the last, for a loss with `intercept=True`.

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .losses import LeastSquares, LogisticLoss
-from .penalties import PENALTIES
+from .guard import is_trusted
+from .losses import Loss
+from .penalties import Penalty
 
 _SMALL = 50_000  # entries of a data matrix
 
@@ -19,7 +20,7 @@ def values(h: Any, points: Array) -> Array:
     """Return the value at each point."""
     if _is_small_loss(h):
         return h.terms_at(points @ h.A.T) @ h.weights
-    if type(h) in PENALTIES.values():
+    if is_trusted(h, Penalty):
         magnitudes = np.abs(points).reshape(len(points), -1)
         return h.profile(magnitudes).sum(axis=1) + points[0].size * h.offset
     return np.array([h(x) for x in points], dtype=float)
@@ -34,11 +35,11 @@ def gradients(h: Any, points: Array) -> Array:
 
 def proxes(h: Any, points: Array, step: float) -> Array:
     """Return the prox of each point."""
-    if type(h) in PENALTIES.values():
+    if is_trusted(h, Penalty):
         return h.prox(points, step)
     return np.array([h.prox(y, step) for y in points])
 
 
 def _is_small_loss(h: Any) -> bool:
-    dense = type(h) in (LeastSquares, LogisticLoss) and isinstance(h.A, np.ndarray)
+    dense = is_trusted(h, Loss) and isinstance(h.A, np.ndarray)
     return dense and h.A.size <= _SMALL and h.design.centre is None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, count, finite_array, positive
-from ..functions.guard import guarded
+from ..functions.guard import guarded, trusted
 from ..functions.protocols import Smooth, constant
 from .results import State
 
@@ -67,6 +67,7 @@ def _armijo(
         step /= 2
 
 
+@trusted
 class InnerDescent:
     """A smooth g whose prox is the paper's inner gradient loop (Algorithms S1 and S3).
 

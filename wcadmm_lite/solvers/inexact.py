@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..functions.guard import machine_epsilon
+from ..functions.guard import machine_epsilon, trusted
 from ..functions.protocols import Smooth
 from .norms import norm
 from .recursions import Method, admm_iterates
@@ -33,6 +33,7 @@ def inexact_iterates(
     yield from method(f, g, start, rho)
 
 
+@trusted
 class RelativeProx:
     """A prox by gradient descent from the last result, ended by a relative test.
 

@@ -9,12 +9,14 @@ import sympy as sp
 
 from .._checks import Array
 from .._display import printable
+from ..functions.guard import trusted
 from ..solvers import Run, State, drive
 from ..solvers.recursions import METHODS, Method
 
 rational = np.vectorize(sp.Rational, otypes=[object])  # each float as the fraction that it is
 
 
+@trusted
 class Interpolant:
     """The largest of some planes aᵢ·x + bᵢ, smoothed if it has an upper curvature, minus σ‖x‖²/2.
 
@@ -82,6 +84,7 @@ class Interpolant:
         return printable(f"max({a} @ x + {b}){smoothed}{bent}")
 
 
+@trusted
 class SmoothInterpolant(Interpolant):
     """An interpolant with an upper curvature, and so with a gradient."""
 
@@ -96,6 +99,7 @@ class SmoothInterpolant(Interpolant):
         return _like(x, self._tangent(u, self.softness)[0] - self.bend * u)
 
 
+@trusted
 class Quadratic:
     """The function x·Hx/2 + c·x, for an exact `hessian` H and `tilt` c."""
 

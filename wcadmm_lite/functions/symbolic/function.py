@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..._checks import Array, positive, real_array
 from ..._display import printable
+from ..guard import trusted
 from ..newton import LinearSolve, newton_prox
 from .clock import TIME_LIMIT, Clock
 from .expressions import compile_expression, has_kinks, real_expression
 from .modulus import Modulus, weak_convexity_modulus
 
 
+@trusted
 class Symbolic:
     """A smooth SymPy expression in the given variables, to serve as f or as g.
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._checks import Array, nonnegative
-from ...functions.losses import LeastSquares, LogisticLoss
-from ...functions.penalties import PENALTIES
+from ...functions.guard import is_trusted
+from ...functions.losses import Loss
+from ...functions.penalties import Penalty
 from ..admm import admm, ladmm, starting_points
 from ..driver import MAX_ITER, drive
 from ..residual import DefaultTolerance
@@ -45,8 +46,7 @@ def solve(
     >>> run.success, np.exp(run.x).round(8)
     (True, array([9.]))
     """
-    has_columns = type(f) in (LeastSquares, LogisticLoss) and not f.design.is_operator
-    if has_columns and type(unwrapped(g)[0]) in PENALTIES.values():
+    if is_trusted(f, Loss) and not f.design.is_operator and is_trusted(unwrapped(g)[0], Penalty):
         x = starting_points(f, g, x0=x0)["x0"]
         if x.ndim > 1:
             raise ValueError(f"x0 must have shape ({x.size},), got {x.shape}")
