@@ -42,6 +42,7 @@ def drive(
     residual: Callable[[Array], float] | None = None,
     warn: bool = True,
     variant: Variant = PLAIN,
+    clock: Callable[[], float] | None = None,
 ) -> Run:
     """Draw iterates from a generator until a reason to stop appears, and return the `Run`.
 
@@ -82,6 +83,8 @@ def drive(
         False leaves out the warning. The run's `success` and `message` still say what happened.
     variant : Variant
         Set by `admm` and `ladmm`, so that `verify` can pick the lemmas.
+    clock : function
+        What `Run.seconds` and `History.time` are read from, such as `time.process_time`.
     """
     tol = None if tol is None else nonnegative("tol", tol)
     rho = None if rho is None else positive("rho", rho)
@@ -93,6 +96,7 @@ def drive(
     if record == "iterates":
         _check_memory(start.x.size, max_iter, positive("memory_limit", memory_limit))
     check_pair(f, g)
+    clock = clock or perf_counter
     judge = Judge(guarded(f, "f"), guarded(g, "g"), start.x, tol, residual)
     judge.follow(rho, variant.adaptive)
     if stop is None and tol != 0:
@@ -108,7 +112,7 @@ def drive(
 
     with np.errstate(all="ignore"), getattr(f, "warm_starts", nullcontext)():
         note()
-        clock = perf_counter()
+        resumed = clock()
         for new in islice(iterates, max_iter):
             x, z, v = new[:3]
             if not math.isfinite(np.vdot(x, x) + np.vdot(z, z) + np.vdot(v, v)):
@@ -121,16 +125,16 @@ def drive(
             if stop and stop(previous, state):
                 reason = "met the stopping rule"
             if recorder or callback:
-                seconds += perf_counter() - clock
+                seconds += clock() - resumed
                 note()
                 if callback and _asks_to_stop(callback, Progress(nit, *_copy(state))):
                     reason = "stopped by the callback"
-                clock = perf_counter()
+                resumed = clock()
             if reason:
                 break
             if foreign:
                 _restore(new, state)
-        seconds += perf_counter() - clock
+        seconds += clock() - resumed
         x, history = state.x, recorder.history() if recorder else None
         fun, final, tol = judge.objective(x), judge.residual(x), judge.tolerance(x)
         diverged = reason == "diverged"
