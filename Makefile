@@ -60,7 +60,7 @@ lab: env
 
 bench: env
 	$(PY) -m pip install --quiet -r requirements.txt -r benchmarks/requirements.txt
-	$(PY) -m benchmarks
+	$(PY) -m benchmarks $(ARGS)
 
 clean:
 	rm -rf _build

@@ -1,30 +1,30 @@
-"""Print the tables of book/performance.md: `python -m benchmarks [SECTION ...]`.
-
-A section is a module of this folder whose `report()` measures and returns Markdown. To add one,
-write the module and give it a line in `SECTIONS`.
-"""
+"""Measure and print the tables of book/performance.md, or of some of its sections."""
 
 import argparse
 import os
 import platform
 import sys
-from importlib import import_module
 from importlib.metadata import distributions
 from pathlib import Path
+from pkgutil import resolve_name
 
 from threadpoolctl import threadpool_limits
 
+from . import results
+
+# The function that measures each section, and returns its tables by name.
 SECTIONS = {
-    "steps": "The cost of a step",
-    "estimators": "The estimators",
-    "paths": "Cross-validated paths",
-    "solve": "`solve`",
-    "fista": "`solve` against FISTA",
-    "costs": "Start-up, memory and growth",
-    "variants": "ADMM and its variants",
-    "images": "Images",
-    "proofs": "Proofs of convergence",
+    "steps": "steps:measure",
+    "variants": "variants:measure",
+    "images": "steps:on_images",
+    "proofs": "proofs:measure",
+    "estimators": "single_fits:estimators",
+    "solve": "single_fits:solve",
+    "paths": "paths:measure",
+    "fista": "fista:measure",
+    "costs": "costs:measure",
 }
+ON_REAL_DATA = {"variants", "estimators", "solve", "paths", "fista"}
 LIBRARIES = ("numpy", "scipy", "scikit-learn", "skglm", "numba")
 
 
@@ -36,23 +36,31 @@ def machine() -> str:
     installed = {package.name: package.version for package in distributions()}
     libraries = ", ".join(f"{name} {installed[name]}" for name in LIBRARIES if name in installed)
     cpu = next(cpus, platform.processor())
-    return f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}."
+    return f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
 
 
 def main() -> None:
     """Run the sections named on the command line, or all of them."""
-    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("section", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
-    names = parser.parse_args().section or list(SECTIONS)
+    parser.add_argument("--save", action="store_true", help="replace the page's results too")
+    arguments = parser.parse_args()
+    names = arguments.section or list(SECTIONS)
     if unknown := [name for name in names if name not in SECTIONS]:
         parser.error(f"no section is named {unknown[0]!r}; choose from {', '.join(SECTIONS)}")
+    if arguments.save and "WCADMM_DATA" not in os.environ and ON_REAL_DATA & set(names):
+        parser.error("--save would drop the page's results on real data; set WCADMM_DATA")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")  # as the page is
-    print(machine(), end="\n\n")
+    print(machine())
     for name in names:
-        section = import_module(f"{__package__}.{name}")
+        measure = resolve_name(f"{__package__}.{SECTIONS[name]}")
         with threadpool_limits(1):  # after the import, so that it covers the section's libraries
-            print(f"## {SECTIONS[name]}", section.report(), sep="\n\n", flush=True)
+            tables = measure()
+        for title, table in tables.items():
+            print(f"\n## {name}.{title}\n\n{table.markdown()}", end="", flush=True)
+        if arguments.save:
+            results.save(results.FOLDER / f"{name}.yml", machine(), tables)
 
 
 if __name__ == "__main__":

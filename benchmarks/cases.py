@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -14,13 +14,12 @@ from scipy.optimize import linprog
 from scipy.special import expit
 
 import wcadmm_lite as wc
-from wcadmm_lite import estimators
+from wcadmm_lite import estimators, experiments
 
 EPS, GAMMA, TOL = 0.01, 3.0, 1e-6
 TOLERANCES = (TOL, TOL / 4, TOL / 16, TOL / 100)  # what a contender is asked for, to deliver TOL
 SIZES = ((200, 50), (1200, 300), (200, 5000), (700, 9000), (1000, 20000))
 REAL = ("leukemia", "colon", "pcmac", "eyedata")
-LOSSES = ("least squares", "logistic")
 Fit = tuple[np.ndarray, float | None]  # the coefficients, and the intercept if there is one
 
 
@@ -104,6 +103,12 @@ def synthetic(m: int, n: int, seed: int = 0) -> tuple[np.ndarray, dict[str, np.n
     return X, {"least squares": scores, "logistic": np.sign(scores)}
 
 
+def logistic(index: int, n: int = 50) -> tuple[wc.LogisticLoss, wc.LogPenalty]:
+    """Return one of the paper's logistic problems with n features, at its weight."""
+    data = experiments.logistic_instance(0, index, n)
+    return wc.LogisticLoss(data.A, data.b), wc.LogPenalty(0.00625)
+
+
 def real(name: str) -> tuple[Any, dict[str, np.ndarray]]:
     """Load a data set with unit columns, centred unless it is sparse."""
     with np.load(Path(os.environ["WCADMM_DATA"]) / f"{name}.npz") as archive:
@@ -124,11 +129,16 @@ def cases_on(data: str, X: Any, targets: dict[str, np.ndarray]) -> Iterator[Case
         yield Case(data, loss, penalty, share, X, y, share * largest)
 
 
-def all_cases(seed: int = 0) -> Iterator[Case]:
+def gaussian(sizes: Iterable[tuple[int, int]], seed: int) -> Iterator[Case]:
+    """Yield the cases on one synthetic data set of each size."""
+    for m, n in sizes:
+        yield from cases_on(f"{m} × {n}", *synthetic(m, n, seed))
+
+
+def all_cases() -> Iterator[Case]:
     """Yield the synthetic cases, and the real ones if WCADMM_DATA names their folder."""
     if "WCADMM_DATA" not in os.environ:
         print("WCADMM_DATA is not set, so the real data sets are skipped.", file=sys.stderr)
-    for m, n in SIZES:
-        yield from cases_on(f"{m} × {n}", *synthetic(m, n, seed))
+    yield from gaussian(SIZES, seed=0)
     for name in REAL if "WCADMM_DATA" in os.environ else ():
         yield from cases_on(name, *real(name))

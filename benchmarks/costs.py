@@ -1,18 +1,16 @@
-"""Start-up time, the cost of one LADMM step, memory, and growth with the size of the data."""
+"""Start-up time, memory, and growth with the size of the data."""
 
 import subprocess
 import sys
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-import wcadmm_lite as wc
 from wcadmm_lite.estimators import SparseLogisticRegression
 
 from .cases import cases_on, synthetic
-from .measuring import best_times, table
+from .measuring import best_times, peak_bytes
+from .results import Table
 
 _DATA = "import numpy as np; X = np.random.default_rng(0).standard_normal((200, 50)); y = X[:, 0]\n"
 _FIRST_FITS = (
@@ -28,30 +26,12 @@ def first_fit() -> float:
     return theirs / ours
 
 
-def ladmm_step(steps: int = 500) -> float:
-    """Return the time of a LADMM step on LOG logistic regression over that of its two products."""
-    A, targets = synthetic(1200, 300)
-    f, g = wc.LogisticLoss(A, targets["logistic"]), wc.LogPenalty(0.0063)
-    x, r = np.ones(300), np.ones(1200)
-    run, products = best_times(
-        lambda: wc.ladmm(f, g, max_iter=steps, record=False, warn=False),
-        lambda: [(A @ x, A.T @ r) for _ in range(steps)],
-    )
-    return run / products
-
-
 def extra_memory() -> float:
     """Return the largest peak allocation at 1000 × 20000, in copies of X."""
     X, targets = synthetic(1000, 20000)
-    fits: list[Callable[[], object]] = [case.solve for case in cases_on("", X, targets)]
-    peaks = []
-    fits.append(partial(SparseLogisticRegression(alpha=0.002).fit, X, targets["logistic"]))
-    for fit in fits:
-        tracemalloc.start()
-        fit()
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    return max(peaks) / X.nbytes
+    peaks = [peak_bytes(case.solve) for case in cases_on("", X, targets)]
+    estimate = partial(SparseLogisticRegression(alpha=0.002).fit, X, targets["logistic"])
+    return max(*peaks, peak_bytes(estimate)) / X.nbytes
 
 
 def growth(rows: int, columns: int) -> list[float]:
@@ -63,16 +43,12 @@ def growth(rows: int, columns: int) -> list[float]:
     return [large / small for small, large in times]
 
 
-def report() -> str:
+def measure() -> dict[str, Table]:
     """Return the table of costs."""
-    grown = {"rows": growth(10, 1), "columns": growth(1, 10)}
-    rows = [
-        ("import and first fit, skglm's time over ours", f"{first_fit():.1f}"),
-        ("one LADMM step over its two products", f"{ladmm_step():.2f}"),
-        ("extra peak memory, in copies of X", f"{extra_memory():.2f}"),
+    rows: list[tuple[str, object]] = [
+        ("import and first fit, skglm's time over ours", first_fit()),
+        ("extra peak memory, in copies of X", extra_memory()),
     ]
-    rows += [
-        (f"time with ten times the {name}, median and worst", f"{np.median(r):.1f}, {max(r):.1f}")
-        for name, r in grown.items()
-    ]
-    return table(["measure", "measured"], rows)
+    for name, r in {"rows": growth(10, 1), "columns": growth(1, 10)}.items():
+        rows.append((f"time with ten times the {name}, median / worst", [np.median(r), max(r)]))
+    return {"summary": Table({"measure": "", "measured": ".2g"}, rows)}

@@ -1,11 +1,12 @@
 """`solve` against restarted FISTA with a line search, on single fits and along paths."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from time import process_time
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,9 @@ import wcadmm_lite as wc
 from wcadmm_lite.solvers import State
 from wcadmm_lite.solvers.baselines import backtracking_iterates
 
-from .cases import REAL, SIZES, Case, all_cases, cases_on, synthetic
-from .measuring import LOOSE, TIGHT, best_times, quietly, table
+from .cases import REAL, SIZES, Case, all_cases, gaussian
+from .measuring import LOOSE, TIGHT, best_times
+from .results import Table
 
 CAP = 10  # FISTA is stopped once it has taken this many times as long as `solve`
 Path = list[Case]  # each fit starts from the one before, and a single fit is a path of one
@@ -70,7 +72,7 @@ def fista_seconds(path: Path, tol: float, limit: float) -> float:
     return _least(process_time() - start - judging, replay)
 
 
-def _least(seconds: float, again: Callable[[], Any]) -> float:
+def _least(seconds: float, again: Callable[[], object]) -> float:
     """Return a time as it is, unless it is too brief to judge by one run."""
     return seconds if seconds > 0.2 else best_times(again, budget=0.02, clock=process_time)[0]
 
@@ -83,7 +85,7 @@ def ratio(path: Path, tol: float) -> float:
 
 def tasks() -> Iterator[tuple[str, Path]]:
     """Yield the single fits that have a minimiser, and paths down to a share of 0.05."""
-    for case in _cases():
+    for case in chain(all_cases(), gaussian(SIZES[:3], seed=1), gaussian(SIZES[:3], seed=2)):
         kind = "Gaussian" if case.data not in REAL else "sparse" if case.data == "pcmac" else "real"
         if case.has_no_minimiser(case.solve()):
             continue
@@ -94,26 +96,16 @@ def tasks() -> Iterator[tuple[str, Path]]:
             yield f"path, {kind}", [replace(case, kink=kink) for kink in kinks]
 
 
-def _cases() -> Iterator[Case]:
-    yield from all_cases()
-    for seed in (1, 2):
-        for m, n in SIZES[:3]:
-            yield from cases_on(f"{m} × {n}", *synthetic(m, n, seed))
-
-
-def report() -> str:
+def measure() -> dict[str, Table]:
     """Return the median and the least ratio, and FISTA's wins, for each kind of task."""
     ratios: dict[str, list[list[float]]] = {}
-    with quietly():
+    with warnings.catch_warnings(action="ignore"):  # a judge looks at the answers
         for name, path in tasks():
             ratios.setdefault(name, []).append([ratio(path, tol) for tol in (LOOSE, TIGHT)])
-
-    def pair(figures: np.ndarray) -> str:
-        return " / ".join(f"{x:.2g}" if x < CAP else f"over {CAP}" for x in figures)
-
     rows = []
     for name, group in sorted(ratios.items()):
-        wins = " / ".join(map(str, np.sum(np.array(group) < 1, axis=0)))
-        figures = pair(np.median(group, axis=0)), pair(np.min(group, axis=0))
-        rows.append([name, str(len(group)), *figures, wins])
-    return table(["task and data", "cases", "median", "least", "FISTA's wins"], rows)
+        figures = np.array([np.median(group, axis=0), np.min(group, axis=0)])
+        figures[figures >= CAP] = np.inf
+        rows.append([name, len(group), *figures, np.sum(np.array(group) < 1, axis=0)])
+    columns = {"task and data": "", "cases": "d", "median": ".2g", "least": ".2g"}
+    return {"summary": Table(columns | {"FISTA's wins": "d"}, rows, blank=f"over {CAP}")}

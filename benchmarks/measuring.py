@@ -1,7 +1,7 @@
-"""What the sections share: a timer, the search for a contender's best setting, and tables."""
+"""What the sections share: a timer, the search for a contender's best setting, and averages."""
 
 import signal
-import warnings
+import tracemalloc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -13,6 +13,7 @@ from scipy.stats import gmean
 
 PATIENCE = 2.0  # a rival gets this many seconds, or twice our time if that is more
 LOOSE, TIGHT = 1e-3, 1e-6  # the residuals of a race against FISTA
+AVERAGES = {"cases": "d", "median": ".2f", "mean": ".2f", "least": ".2f", "most": ".1f"}
 
 
 class Setting(NamedTuple):
@@ -76,30 +77,20 @@ def fastest(
     return best
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence the contenders' warnings, since a judge looks at their answers."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
+def averages(ratios: Sequence[float]) -> list[Any]:
+    """Return the columns `AVERAGES` of some ratios. The mean is geometric."""
+    if len(ratios) == 0:
+        return [0, None, None, None, None]
+    return [len(ratios), np.median(ratios), gmean(ratios), min(ratios), max(ratios)]
 
 
-def averages(ratios: Sequence[float]) -> list[str]:
-    """Return the count of some ratios, their median and geometric mean, and their range."""
-    if not ratios:
-        return ["0", "–", "–", "–"]
-    span = f"{min(ratios):.2f} to {max(ratios):.1f}"
-    return [str(len(ratios)), f"{np.median(ratios):.2f}", f"{gmean(ratios):.2f}", span]
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Return a Markdown table."""
-    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
-
-
-def folded(title: str, markdown: str) -> str:
-    """Return Markdown that the reader opens with a click."""
-    return f"<details>\n<summary>{title}</summary>\n\n{markdown}\n</details>\n"
+def peak_bytes(call: Callable[[], object]) -> int:
+    """Return the most memory that a call has allocated at one time."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 @contextmanager

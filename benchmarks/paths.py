@@ -5,6 +5,7 @@ the whole cross-validation is timed at that setting.
 """
 
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -15,11 +16,12 @@ from scipy import sparse
 from sklearn.linear_model import Lasso, LassoCV, lasso_path
 from sklearn.model_selection import KFold
 
-from wcadmm_lite.estimators import SparseLinearRegressionCV, SparseLogisticRegressionCV
+from wcadmm_lite import estimators
 
 from . import peer
 from .cases import TOLERANCES, Case, Fit, all_cases, fit_of
-from .measuring import Setting, averages, best_times, fastest, folded, quietly, table
+from .measuring import AVERAGES, Setting, averages, best_times, fastest
+from .results import Table
 
 KINDS = (("least squares", "L1"), ("least squares", "MCP"), ("logistic", "L1"))
 GAPS = tuple(10.0**-k for k in range(4, 13))  # scikit-learn's tolerance is on the duality gap
@@ -39,9 +41,8 @@ class Task:
     def on(self, rows: np.ndarray) -> Case:
         """Return the case on some of its rows."""
         X = self.case.X[rows]
-        return replace(
-            self.case, X=X if sparse.issparse(X) else np.asfortranarray(X), y=self.case.y[rows]
-        )
+        X = X if sparse.issparse(X) else np.asfortranarray(X)
+        return replace(self.case, X=X, y=self.case.y[rows])
 
     def accepts(self, fits: list[Fit]) -> bool:
         """Tell whether every fit of the first fold is accurate."""
@@ -50,9 +51,8 @@ class Task:
 
     def ours(self, tol: float, **options: Any) -> None:
         """Fit this package's estimator."""
-        kind = (
-            SparseLogisticRegressionCV if self.case.loss == "logistic" else SparseLinearRegressionCV
-        )
+        kinds = estimators.SparseLinearRegressionCV, estimators.SparseLogisticRegressionCV
+        kind = kinds[self.case.loss == "logistic"]
         model = kind(self.case.penalty.lower(), self.alphas, tol=tol, cv=self.folds)
         model.set_params(**options).fit(self.case.X, self.case.y)
 
@@ -71,17 +71,11 @@ class Task:
         """Run skglm's path on each fold, and then on all the data as far as the best alpha."""
         losses = np.zeros(len(self.alphas))
         for train, test in self.folds:
-            coefs, intercepts = zip(
-                *peer.path(self.on(train), solver, tol, self.alphas), strict=True
-            )
-            scores, y = (
-                np.array(coefs) @ self.case.X[test].T + np.c_[list(intercepts)],
-                self.case.y[test],
-            )
-            errors = (
-                np.logaddexp(0, -y * scores) if self.case.loss == "logistic" else (scores - y) ** 2
-            )
-            losses += errors.sum(axis=1)
+            fits = peer.path(self.on(train), solver, tol, self.alphas)
+            coefs, intercepts = map(np.array, zip(*fits, strict=True))
+            scores = coefs @ self.case.X[test].T + intercepts[:, None]
+            y, logistic = self.case.y[test], self.case.loss == "logistic"
+            losses += (np.logaddexp(0, -y * scores) if logistic else (scores - y) ** 2).sum(axis=1)
         peer.path(self.case, solver, tol, self.alphas[: losses.argmin() + 1])
 
     def lasso_cv(self, gram: str, tol: float) -> None:
@@ -106,15 +100,14 @@ class Task:
         yield "skglm", peer.settings(self.first, partial(peer.path, alphas=self.alphas)), self.skglm
         if (self.case.loss, self.case.penalty) == KINDS[0]:
             rows, columns = self.case.X.shape
-            grams = ["Gram"] * (columns < 3 * rows and not sparse.issparse(self.case.X)) + [
-                "no Gram"
-            ]
+            gram_fits = columns < 3 * rows and not sparse.issparse(self.case.X)
+            grams = ["Gram", "no Gram"] if gram_fits else ["no Gram"]
             settings = [Setting(g, partial(self.lasso_first_fold, g), GAPS) for g in grams]
             yield "LassoCV", settings, self.lasso_cv
 
 
-def compare(case: Case) -> list[tuple[str, str, list[float]]]:
-    """Return for each rival its name, its setting, and the seconds of ours and, if any, its own."""
+def compare(case: Case) -> Iterator[tuple[str, list[float], float | None, Any]]:
+    """Yield each rival, our seconds and its own, their ratio, and its setting and tolerance."""
     task = Task(case)
     mine = fastest([Setting("", task.our_first_fold, TOLERANCES)], task.accepts)
     if mine is None:
@@ -122,45 +115,31 @@ def compare(case: Case) -> list[tuple[str, str, list[float]]]:
     calls, settings = {"ours": partial(task.ours, mine.tol)}, {}
     for name, candidates, run in task.rivals():
         choice = fastest(candidates, task.accepts, mine.patience)
-        settings[name] = f"{choice.name}, {choice.tol:.2g}" if choice else "did not finish"
+        settings[name] = [choice.name, choice.tol] if choice else "did not finish"
         if choice:
             calls[name] = partial(run, choice.name, choice.tol)
     seconds = dict(zip(calls, best_times(*calls.values(), budget=0.4), strict=True))
     print(".", end="", file=sys.stderr, flush=True)
-    return [
-        (name, setting, [seconds[key] for key in ("ours", name) if key in seconds])
-        for name, setting in settings.items()
-    ]
+    for name, setting in settings.items():
+        pair = [seconds[key] for key in ("ours", name) if key in seconds]
+        yield name, pair, pair[1] / pair[0] if name in seconds else None, setting
 
 
-def chosen_cases() -> Iterator[Case]:
-    """Yield one case of each kind on each data set but the largest."""
-    for case in all_cases():
-        if (case.loss, case.penalty) in KINDS and case.share == 0.2 and case.X.shape[1] < 20000:
-            yield case
-
-
-def report() -> str:
+def measure() -> dict[str, Table]:
     """Return the averages for each rival and kind of problem, and every case."""
     rows, ratios = [], dict[tuple[str, ...], list[float]]()
-    with quietly():
-        for case in chosen_cases():
-            for rival, setting, seconds in compare(case):
-                ratio = [theirs / seconds[0] for theirs in seconds[1:]]
-                ratios.setdefault((rival, case.loss, case.penalty), []).extend(ratio)
-                cells = [
-                    " / ".join(f"{t:.3g}" for t in seconds),
-                    f"{ratio[0]:.2f}" if ratio else "–",
-                ]
-                rows.append([case.data, case.loss, case.penalty, rival, *cells, setting])
+    with warnings.catch_warnings(action="ignore"):  # a judge looks at the answers
+        for case in all_cases():
+            kind = case.loss, case.penalty
+            if kind in KINDS and case.share == 0.2 and case.X.shape[1] < 20000:
+                for rival, seconds, ratio, setting in compare(case):
+                    rows.append([case.data, *kind, rival, seconds, ratio, setting])
+                    ratios.setdefault((rival, *kind), []).extend([ratio] if ratio else [])
     ratios["skglm", "both", "all"] = [r for key in KINDS for r in ratios["skglm", *key]]
-    means = ([*key, *averages(ratios[key])] for key in sorted(ratios, key=lambda key: key[0]))
-    header = ["data", "loss", "penalty", "rival", "seconds", "ratio", "its setting and tolerance"]
-    return "\n".join(
-        [
-            table(["rival", "loss", "penalty", "cases", "median", "mean", "range"], means),
-            f"Left out of the table: {sum(row[5] == '–' for row in rows)} in which the rival did "
-            "not finish the first fold.\n",
-            folded(f"All {len(rows)} comparisons", table(header, rows)),
-        ]
-    )
+    means = [[*key, *averages(ratios[key])] for key in sorted(ratios, key=lambda key: key[0])]
+    columns = {"data": "", "loss": "", "penalty": "", "rival": "", "seconds": ".3g", "ratio": ".2f"}
+    return {
+        "summary": Table({"rival": "", "loss": "", "penalty": ""} | AVERAGES, means),
+        "notes": Table({"unfinished": "d"}, [[sum(row[5] is None for row in rows)]]),
+        "cases": Table(columns | {"its setting / tolerance": ""}, rows),
+    }

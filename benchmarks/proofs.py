@@ -8,6 +8,8 @@ import wcadmm_lite as wc
 from wcadmm_lite.solvers import State
 from wcadmm_lite.solvers.baselines import proximal_gradient_iterates
 
+from .results import Table
+
 
 def proximal_gradient(f: Any, g: Any, start: State, rho: float) -> Iterator[State]:
     """Yield the iterates of proximal gradient descent with the step 1/ρ."""
@@ -51,19 +53,17 @@ def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     return function(*arguments), perf_counter() - began
 
 
-def report() -> str:
+def measure() -> dict[str, Table]:
     """Return a table of both bounds at L = 1, with the seconds that each search took."""
     wc.prove_convergence("admm", {"rho": 2, "L": 1, "sigma": 1})  # loads SymPy and the solver
-    lines = [
-        "| method | σ | refuted at ρ | proved at ρ | `least_rho`, s | `prove_convergence`, s |",
-        "|---|---|---|---|---|---|",
-    ]
+    rows = []
     for name, method, constants in CASES:
         at = {"L": 1, **constants}
         bounds, seconds = _timed(wc.least_rho, method, at)
         ends = [x for x in (bounds.refuted, bounds.proved) if x is not None]
         tried = [*ends, sum(ends) / len(ends)]
         slowest = max(_timed(wc.prove_convergence, method, at | {"rho": x})[1] for x in tried)
-        cells = [name, at["sigma"], bounds.refuted or "none", bounds.proved or "none"]
-        lines.append(f"| {' | '.join(map(str, cells))} | {seconds:.1f} | {slowest:.2f} |")
-    return "\n".join(lines)
+        rows.append([name, at["sigma"], bounds.refuted, bounds.proved, seconds, slowest])
+    columns = {"method": "", "σ": "g", "refuted at ρ": "g", "proved at ρ": "g"}
+    columns |= {"`least_rho`, s": ".1f", "`prove_convergence`, s": ".2f"}
+    return {"summary": Table(columns, rows, blank="none")}

@@ -17,8 +17,9 @@ from wcadmm_lite.experiments.products import bill, fista
 from wcadmm_lite.solvers import Run, State, drive
 from wcadmm_lite.solvers.baselines import accelerated_iterates
 
-from .cases import real
-from .measuring import LOOSE, TIGHT, best_times, folded, table
+from .cases import logistic, real
+from .measuring import LOOSE, TIGHT, best_times
+from .results import Table
 
 RIVAL = "FISTA, line search"
 LIMIT = 500_000  # products
@@ -95,12 +96,6 @@ def ill_conditioned(seed: int) -> Problem:
     return wc.LeastSquares(A, A @ (np.arange(20) < 5)), wc.LogPenalty(1e-5, eps=0.1)
 
 
-def logistic(index: int) -> Problem:
-    """Return one of the paper's 30 logistic problems, at its weight."""
-    data = experiments.logistic_instance(0, index)
-    return wc.LogisticLoss(data.A, data.b), wc.LogPenalty(0.00625)
-
-
 def families() -> Iterator[tuple[str, list[Problem]]]:
     """Yield each kind of problem, with its instances."""
     yield "logistic", [logistic(index) for index in range(30)]
@@ -121,19 +116,14 @@ def race(problems: list[Problem]) -> dict[str, Cost]:
     return {method: Cost(*np.transpose(rows)) for method, rows in costs.items()}
 
 
-def medians(own: Cost) -> str:
-    """Return the median products to the loose tolerance and to the tight one."""
-    return " / ".join(f"{np.median(products):,.0f}".replace("inf", "–") for products in own[:2])
-
-
-def beside_rival(own: Cost, rival: Cost) -> list[str]:
+def beside_rival(own: Cost, rival: Cost) -> list[Any]:
     """Return the instances won, the median ratio of times, and where the objectives differ."""
     excess = (own.objective - rival.objective) / np.abs(rival.objective)
     return [
-        f"{np.sum(own.loose < rival.loose)} / {np.sum(own.tight < rival.tight)}",
-        f"{np.median(own.seconds / rival.seconds):.1f}".replace("inf", "–"),
-        f"{np.sum(excess < -1e-3)} / {np.sum(excess > 1e-3)}",
-        str(np.sum(np.isinf(own.tight))),
+        [np.sum(own.loose < rival.loose), np.sum(own.tight < rival.tight)],
+        np.median(own.seconds / rival.seconds),
+        [np.sum(excess < -1e-3), np.sum(excess > 1e-3)],
+        np.sum(np.isinf(own.tight)),
     ]
 
 
@@ -156,33 +146,24 @@ def against_pyproximal(steps: int = 2000) -> float:
     return their_time / our_time
 
 
-def recording(f: Any, g: Any) -> float:
-    """Return the time of a recorded LADMM run over that of an unrecorded one."""
-    runs = (partial(wc.ladmm, f, g, record=record) for record in (True, False))
-    recorded, bare = best_times(*runs, clock=process_time)
-    return recorded / bare
-
-
-def report() -> str:
-    """Measure, and return the section's tables."""
+def measure() -> dict[str, Table]:
+    """Return the median products to each tolerance, and each method beside the rival."""
     races = {f"{name} ({len(problems)})": race(problems) for name, problems in families()}
-    methods = next(iter(races.values()))
-    work = [[method, *(medians(costs[method]) for costs in races.values())] for method in methods]
+    work = [
+        [method, *(np.median(costs[method][:2], axis=1) for costs in races.values())]
+        for method in next(iter(races.values()))
+    ]
     details = [
         [name, method, *beside_rival(own, costs[RIVAL])]
         for name, costs in races.items()
         for method, own in costs.items()
         if method != RIVAL
     ]
-    header = ["problem", "method", "wins", "time over FISTA's", "ends lower / higher", "unfinished"]
-    steps = [["a recorded LADMM run over an unrecorded one", f"{recording(*logistic(0)):.2f}"]]
+    columns = {"problem": "", "method": "", "wins": "d", "time over FISTA's": ".1f"}
+    tables = {
+        "products": Table({"products, loose / tight": ""} | dict.fromkeys(races, ",.0f"), work),
+        "details": Table(columns | {"ends lower / higher": "d", "unfinished": "d"}, details),
+    }
     if "WCADMM_DATA" in os.environ:
-        steps += [
-            ["PyProximal's ADMM step over ours, eyedata lasso", f"{against_pyproximal():.2f}"]
-        ]
-    tables = [
-        table(["products, loose / tight", *races], work),
-        folded("Each method beside FISTA with a line search", table(header, details)),
-        table(["measure", "ratio of times"], steps),
-    ]
-    return "\n".join(tables)
+        tables["pyproximal"] = Table({"its step over ours": ".2f"}, [[against_pyproximal()]])
+    return tables

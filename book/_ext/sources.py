@@ -69,7 +69,7 @@ def _files(top: Path) -> Iterator[Path]:
 
 def _is_data(file: Path, book: Path) -> bool:
     """Tell whether a file of book/ is there for a chapter to read or import."""
-    for_sphinx = file.relative_to(book).parts[0] in {"_ext", "_static"}
+    for_sphinx = file.relative_to(book).parts[0] in {"_ext", "_results", "_static"}
     return not for_sphinx and file.suffix not in {".ipynb", ".md", ".bib"}
 
 

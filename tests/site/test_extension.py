@@ -1,8 +1,5 @@
 """The parts of the site's Sphinx extension that need neither a build nor a browser."""
 
-import re
-from pathlib import Path
-from statistics import median
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -12,7 +9,7 @@ from matplotlib.colors import to_rgb
 from pybtex.database import parse_string
 from sphinx.errors import ConfigError
 
-from book._ext.website import figures, masthead, reference, renderings, speeds
+from book._ext.website import figures, masthead, reference, renderings
 from wcadmm_lite import plots
 from wcadmm_lite._style import GREY, PALETTE
 
@@ -64,17 +61,6 @@ def test_dark_mode_leaves_a_photograph_and_the_marks_on_it():
     assert drawing.find(".//{*}image").attrib == pixels
     assert b"#fefefe" in ElementTree.tostring(drawing)
     assert b"#010101" not in ElementTree.tostring(drawing)
-
-
-def test_the_picture_of_speeds_agrees_with_the_summary_tables():
-    page = (Path(__file__).parents[2] / "book/performance.md").read_text(encoding="utf-8")
-    drawn = speeds.ratios(page)
-    for title in ("The estimators", "solve"):
-        section = re.split(rf"\n## `?{title}`?\n", page)[1]
-        for loss in ("least squares", "logistic"):
-            cases, middle = re.search(rf"\| {loss} \| all \| (\d+) \| (\S+)", section).groups()
-            assert len(drawn[title, "skglm", loss]) == int(cases)
-            assert median(drawn[title, "skglm", loss]) == pytest.approx(float(middle), abs=0.011)
 
 
 def test_repository_buttons_need_an_address(monkeypatch):

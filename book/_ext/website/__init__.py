@@ -10,7 +10,6 @@ from .figures import Figures, number_by_page
 from .masthead import add_repository_buttons, describe
 from .outputs import check_outputs
 from .reference import ListNames, Names, Works, allow_citations
-from .speeds import Speeds
 from .text import Folds, KeepPunctuation
 
 
@@ -21,8 +20,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.set_translator("html", HTML5Translator, override=True)
     for transform in (Figures, Folds, KeepPunctuation, ListNames):
         app.add_post_transform(transform)
-    for directive in (Names, Speeds, Works):
+    for directive in (Names, Works):
         app.add_directive(directive.__name__.lower(), directive)
+    app.setup_extension(f"{__name__}.speeds")
     app.connect("doctree-read", allow_citations)
     app.connect("doctree-read", check_outputs)
     app.connect("config-inited", add_repository_buttons)

@@ -1,0 +1,150 @@
+"""The benchmark's tables: how they are summed up, printed and saved. No test looks at a time."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import yaml
+
+import benchmarks
+import wcadmm_lite as wc
+from benchmarks import __main__ as command
+from benchmarks import results, steps
+from benchmarks.results import Table
+
+TABLE = Table(
+    {"ρ, and: more": "", "ms": ".3g", "wins": "d", "excess": "+.1%"},
+    [
+        ["no", np.array([1 / 3, 1117.2]), np.int64(4), np.float64(-0.006)],
+        ["1e3", [4e-9, np.inf], (np.int64(1), 2), None],
+    ],
+)
+PRINTED = """\
+| ρ, and: more | ms | wins | excess |
+| --- | --- | --- | --- |
+| no | 0.333 / 1117 | 4 | -0.6% |
+| 1e3 | 4e-09 / – | 1 / 2 | – |
+"""
+
+
+def read(file):
+    return yaml.safe_load(file.read_text(encoding="utf-8"))
+
+
+def test_a_table_is_saved_as_numbers_and_prints_the_same_afterwards(tmp_path):
+    results.save(file := tmp_path / "a.yml", "an abacus", {"first": TABLE})
+    assert "    - ['no', [0.333333, 1117.2], 4, -0.006]\n" in file.read_text(encoding="utf-8")
+    assert read(file)["machine"] == "an abacus"
+    loaded = Table(**read(file)["tables"]["first"])
+    assert loaded.rows[1] == ["1e3", [4e-9, None], [1, 2], None]
+    assert loaded.markdown() == TABLE.markdown() == PRINTED
+
+
+def test_a_write_that_fails_halfway_leaves_the_old_file(tmp_path, monkeypatch):
+    def fill_the_disk(path, text, encoding):
+        path.write_bytes(text.encode()[:20])
+        raise OSError("no space left")
+
+    results.save(file := tmp_path / "a.yml", "old", {"first": TABLE})
+    before = file.read_bytes()
+    monkeypatch.setattr(Path, "write_text", fill_the_disk)
+    with pytest.raises(OSError, match="no space"):
+        results.save(file, "new", {"first": TABLE})
+    assert file.read_bytes() == before
+    assert [path.name for path in tmp_path.glob("[!.]*")] == ["a.yml"]
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    """Run the command with a scratch folder, in which `steps` is instant and `images` fails."""
+    monkeypatch.setattr(results, "FOLDER", tmp_path)
+    monkeypatch.setattr(steps, "measure", lambda: {"first": TABLE})
+    monkeypatch.setattr(steps, "on_images", lambda: 1 / 0)
+    monkeypatch.delenv("WCADMM_DATA", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["benchmarks", *arguments])
+        command.main()
+
+    return run
+
+
+def test_the_command_prints_and_saves_only_when_asked(bench, tmp_path, capsys):
+    bench("steps")
+    assert PRINTED in capsys.readouterr().out and not list(tmp_path.iterdir())
+    bench("--save", "steps")
+    assert PRINTED in capsys.readouterr().out
+    assert f"numpy {np.__version__}" in read(tmp_path / "steps.yml")["machine"]
+
+
+def test_a_section_that_fails_or_is_not_run_keeps_its_results(bench, tmp_path):
+    for name in "steps", "images", "proofs":
+        (tmp_path / f"{name}.yml").write_text("old")
+    with pytest.raises(ZeroDivisionError):
+        bench("--save", "steps", "images")
+    kept = {path.name: read(path) == "old" for path in tmp_path.iterdir()}
+    assert kept == {"steps.yml": False, "images.yml": True, "proofs.yml": True}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["steps", "stpes"], "no section is named 'stpes'; choose from steps"),
+        (["--save"], "set WCADMM_DATA"),
+        (["--save", "steps", "fista"], "set WCADMM_DATA"),
+    ],
+)
+def test_a_bad_command_is_refused_before_anything_runs(bench, arguments, message, capsys):
+    with pytest.raises(SystemExit):
+        bench(*arguments)
+    printed = capsys.readouterr()
+    assert message in printed.err and not printed.out
+
+
+def test_each_section_has_saved_results():
+    assert {file.stem for file in results.FOLDER.glob("[!.]*")} == set(command.SECTIONS)
+
+
+@pytest.mark.parametrize("method", ["admm", "ladmm"])
+def test_a_step_is_timed_only_against_the_same_work(method, monkeypatch):
+    monkeypatch.setattr(steps, "best_times", lambda *calls, **_: [0.002, 0.003, 0.008])
+    _, f, g, _ = next(steps.problems())
+    assert steps.compare(method, f, g, steps=10) == pytest.approx([200, 1.5, 4])
+    with pytest.raises(AssertionError):  # this run stops early
+        steps.compare(method, wc.LeastSquares([[1]], [1]), g, steps=1000)
+    monkeypatch.setattr(steps, "bare", lambda *_: np.zeros(5))
+    with pytest.raises(AssertionError, match="Not equal to tolerance"):
+        steps.compare(method, f, g, steps=10)
+
+
+@pytest.mark.parametrize("section", ["estimators", "solve"])
+def test_the_saved_cases_give_the_saved_summary(section, monkeypatch):
+    """The cases are replayed, so skglm is not needed. They are saved with fewer digits."""
+    peer = SimpleNamespace(estimate=None, solve=None)
+    monkeypatch.setattr(benchmarks, "peer", peer, raising=False)
+    single_fits = import_module("benchmarks.single_fits")
+    saved = read(results.FOLDER / f"{section}.yml")["tables"]
+    cases = [
+        dict(zip(saved[name]["columns"], row, strict=True), no_minimiser=name != "cases")
+        for name in ("cases", "no-minimiser-cases")
+        for row in saved[name]["rows"]
+    ]
+    for case in cases:
+        case["excess"] = case["objective"][0] / case["objective"][-1] - 1
+    monkeypatch.setattr(single_fits, "all_cases", lambda: cases)
+    monkeypatch.setattr(single_fits, "compare", lambda case, *_: case)
+    tables = getattr(single_fits, section)()
+
+    assert {name: t.columns for name, t in tables.items()} == {
+        name: t["columns"] for name, t in saved.items()
+    }
+    assert tables["cases"].markdown() == Table(**saved["cases"]).markdown()
+    assert tables["notes"].rows[0][1:] == saved["notes"]["rows"][0][1:]
+    for found, expected in zip(tables["summary"].rows, saved["summary"]["rows"], strict=True):
+        assert found[:3] == expected[:3]
+        assert found[3:6] == pytest.approx(expected[3:6], abs=0.011)
+        assert found[6] == pytest.approx(expected[6], abs=0.051)
+        assert found[7] == pytest.approx(expected[7], abs=0.0006)
