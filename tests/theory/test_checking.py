@@ -35,6 +35,7 @@ class ScaledLoss(Scaled):
         return self.faults[0] * self.scale * self.h.grad(x)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(SOLVERS),
     st.sampled_from([wc.LeastSquares, wc.LogisticLoss]),
@@ -58,28 +59,23 @@ def test_every_lemma_holds_from_random_starts_at_any_scale(
     assert report["sharp decrease"].applies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize(
-    ("in_f", "in_g", "given_constants"),
-    [
-        ({}, {}, {"lipschitz": 0.2}),
-        ({}, {}, {"modulus": 1 / 6}),
-        ({"gradient_factor": 0.9}, {}, {}),
-        ({"gradient_factor": 1.1}, {}, {}),
-        ({}, {"step_factor": 0.99}, {}),
-        ({}, {"step_factor": 1.01}, {}),
-    ],
-    ids=["L", "sigma", "short gradient", "long gradient", "short prox", "long prox"],
-)
-def test_faults_are_caught_at_any_scale(solver, scale, in_f, in_g, given_constants, data):
-    def report(in_f, in_g, constants):
-        f = ScaledLoss(wc.LeastSquares(*data), scale, **in_f)
-        run = solver(f, Scaled(wc.MCP(0.1), scale, **in_g), tol=0, max_iter=200)
-        return wc.verify(run, **{name: scale * value for name, value in constants.items()})
+def test_faults_are_caught_at_any_scale(solver, scale, data):
+    def passes(gradient_factor=1.0, step_factor=1.0, **constants):
+        f = ScaledLoss(wc.LeastSquares(*data), scale, gradient_factor=gradient_factor)
+        g = Scaled(wc.MCP(0.1), scale, step_factor=step_factor)
+        run = solver(f, g, tol=0, max_iter=200)
+        return wc.verify(run, **{name: scale * value for name, value in constants.items()}).ok
 
-    assert report({}, {}, {}).ok
-    assert not report(in_f, in_g, given_constants).ok
+    assert passes()
+    assert not passes(lipschitz=0.2)
+    assert not passes(modulus=1 / 6)
+    assert not passes(gradient_factor=0.9)
+    assert not passes(gradient_factor=1.1)
+    assert not passes(step_factor=0.99)
+    assert not passes(step_factor=1.01)
 
 
 def test_an_inexact_z_step_breaks_the_dual_identity(data):
@@ -125,7 +121,7 @@ def test_problems_outside_the_theory():
     lemma = wc.verify(wc.admm(quartic, wave, [1], rho=9))["Lemma 1"]
     assert (lemma.applies, lemma.held, lemma.obstacle) == (False, None, "no finite L")
     for run in (
-        wc.ladmm(quartic, quartic, [1], rho=30, linearize="g"),
+        wc.ladmm(quartic, quartic, [1], rho=30, linearize="g", tol=0, max_iter=50),
         wc.admm(wave, quartic, [1], rho=9),
     ):
         assert not any(check.applies for check in wc.verify(run).checks)

@@ -74,8 +74,13 @@ def test_a_refutation_says_what_makes_the_claim_fail(claim, constants, cause):
     assert proof.status == "refuted" and re.search(cause, proof.reason)
 
 
+@cache
+def refuted():
+    return wc.prove_convergence("admm", at(0.5))
+
+
 def test_a_divergence_says_how_its_functions_curve():
-    assert "curvatures 0 and 1, and g has -0.3" in wc.prove_convergence("admm", at(0.5)).reason
+    assert "curvatures 0 and 1, and g has -0.3" in refuted().reason
 
 
 @pytest.mark.parametrize(
@@ -87,7 +92,7 @@ def test_a_divergence_says_how_its_functions_curve():
         lambda: certify(lemmas.LEMMA_1),
         lambda: worst_case(dL, "admm", at(2)),
         lambda: proved("admm"),
-        lambda: wc.prove_convergence("admm", at(0.5)),
+        refuted,
         lambda: wc.prove_convergence("admm", at(0.55)),
         lambda: proved("admm").check(wc.LeastSquares([[1]], [1]), wc.L1(1)),
     ],
@@ -104,7 +109,7 @@ def test_a_verdict_prints_the_assumptions_that_only_it_has():
     assert "at most M" in repr(certify(lemmas.LINEARIZED_G))
     assert "at most M" in repr(wc.prove(dL <= 0, "ladmm-g", at(2) | {"M": 1}))
     assert "inner test" in " ".join(certify(theory.variant_lemmas.INEXACT_X_STEP).assumptions)
-    assert "coercive" in repr(wc.prove_convergence("admm", at(0.5)))
+    assert "coercive" in repr(refuted())
 
 
 def test_a_worst_case_is_still_a_float():
