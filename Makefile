@@ -25,7 +25,7 @@ export PYTHONHASHSEED := 0
 export OPENBLAS_NUM_THREADS := 1
 export OMP_NUM_THREADS := 1
 
-.PHONY: book pdf tex test test-site lint lab bench env clean
+.PHONY: book pdf tex quick test test-site lint lab bench env clean
 
 # Sphinx would leave the pages and pictures that the book has dropped.
 book: env
@@ -42,13 +42,20 @@ pdf: tex env
 tex:
 	$(if $(HAS_TEX),@:,$(error $(NO_TEX)))
 
-# Two processes share the tests, so a chapter's `n_jobs=-1` is told of one core only.
-test: lint
-	LOKY_MAX_CPU_COUNT=1 $(PYTEST) --nbval-lax --nbval-current-env --dist loadscope wcadmm_lite tests book
+# The three core layers and the released interface, less the tests marked slow.
+quick: lint
+	$(PYTEST) -p no:nbval -m "not slow" --dist worksteal \
+		tests/functions tests/solvers tests/theory tests/test_released_api.py
 
-# The browser tests alone. Here a missing browser is an error, not a skip.
+# Two processes share the tests, so a chapter's `n_jobs=-1` is told of one core only.
+# Each takes a file at a time, in this order, so that the short ones come last.
+test: lint
+	LOKY_MAX_CPU_COUNT=1 $(PYTEST) --nbval-lax --nbval-current-env -m "not built" \
+		--dist loadscope --no-loadscope-reorder book tests wcadmm_lite
+
+# The tests of the built book. Here a missing browser is an error, not a skip.
 test-site: book
-	WCADMM_REQUIRE_SITE=1 $(PYTEST) tests/site
+	WCADMM_REQUIRE_SITE=1 $(PYTEST) -m built tests/site
 
 lint: env
 	$(PY) -m ruff check --config pyproject.toml .

@@ -1,27 +1,15 @@
-"""The examples on the API pages run as a reader would paste them."""
+"""The docstrings' examples fit the API pages. pytest runs them, as `conftest.py` arranges."""
 
-import doctest
-import re
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
-SOURCES = {
-    path: path.read_text(encoding="utf-8")
-    for path in ROOT.glob("wcadmm_lite/**/*.py")
-    if "/." not in path.relative_to(ROOT).as_posix()
-}
-EXAMPLES = [
-    pytest.param(example, id=f"{path.stem}-{k}")
-    for path, text in sorted(SOURCES.items())
-    for k, example in enumerate(re.findall(r'^( +>>> .*?)"""', text, re.S | re.M))
-]
 
 
-@pytest.mark.parametrize("text", EXAMPLES)
-def test_an_example_imports_all_that_it_uses_and_fits_the_page(text):
-    test = doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
-    assert doctest.DocTestRunner().run(test).failed == 0
-    for example in test.examples:
-        assert len(f">>> {example.source.partition('#')[0].strip()}") <= 84
+def test_the_code_of_each_example_fits_the_page():
+    paths = ROOT.glob("wcadmm_lite/**/*.py")
+    visible = [path for path in paths if "/." not in path.relative_to(ROOT).as_posix()]
+    lines = [line for path in visible for line in path.read_text(encoding="utf-8").splitlines()]
+    code = [line.partition("#")[0].strip() for line in lines]
+    examples = [line for line in code if line.startswith((">>> ", "... "))]
+    assert examples
+    assert [line for line in examples if len(line) > 84] == []

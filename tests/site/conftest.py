@@ -8,6 +8,11 @@ from playwright.sync_api import sync_playwright
 HTML = Path(__file__).parents[2] / "_build" / "html"
 
 
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("built")
+
+
 def unavailable(reason):
     (pytest.fail if os.environ.get("WCADMM_REQUIRE_SITE") else pytest.skip)(reason)
 

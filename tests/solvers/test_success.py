@@ -192,6 +192,7 @@ B = np.array([1.2, -0.5, 0.1, 0.6, 0.3])
 SIZE = np.linalg.norm(B)
 
 
+@pytest.mark.slow
 @each_solver
 @pytest.mark.parametrize(
     ("g", "answer"),
@@ -295,6 +296,7 @@ def test_a_slip_is_named(call, message):
         call(*problem_a())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_every_result_prints_in_any_encoding(encoding):
     program = """

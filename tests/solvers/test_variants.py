@@ -64,6 +64,7 @@ def test_the_lasso_agrees_with_scikit_learn(name, data):
     assert wc.verify(run, wc.theory.lemmas.LEMMA_1)[0].obstacle == "another variant"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 @given(st.sampled_from(PENALTIES), st.sampled_from([1e-6, 1, 1e6]), st.integers(0, 10**6))
 def test_the_lemmas_hold_on_random_problems(name, penalty, scale, seed):

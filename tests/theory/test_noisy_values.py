@@ -23,6 +23,7 @@ def low_rank_problem(seed, scale=1.0):
     return wc.LeastSquares(np.eye(24), target.ravel()), scale / 24, answer.ravel()
 
 
+@pytest.mark.slow
 @each_splitting
 @pytest.mark.parametrize("scale", [1e-3, 1, 1e3])
 @pytest.mark.parametrize("seed", range(3))

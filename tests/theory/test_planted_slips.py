@@ -39,6 +39,7 @@ def report_on(variant, rng, loss, penalty, in_f="", in_g=""):
     return wc.verify(solver(f, g, np.zeros(8), max_iter=40, warn=False, **options))
 
 
+@pytest.mark.slow
 @each_variant
 def test_a_slip_is_caught_and_only_its_own_function_is_accused(variant):
     losses, penalties, calls_prox = kinds(variant)
@@ -56,6 +57,7 @@ def test_a_slip_is_caught_and_only_its_own_function_is_accused(variant):
     assert np.mean(caught) >= 0.95
 
 
+@pytest.mark.slow
 @each_variant
 def test_no_correct_function_is_accused(variant):
     losses, penalties, _ = kinds(variant)

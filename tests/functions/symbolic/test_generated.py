@@ -9,6 +9,7 @@ from collections import Counter
 
 import mpmath
 import numpy as np
+import pytest
 import sympy as sp
 
 import wcadmm_lite as wc
@@ -91,6 +92,7 @@ def by_differences(expr):
     return np.inf if far > max(1.5 * near, 1e-2) else max(centre, near, far)
 
 
+@pytest.mark.slow
 def test_no_proof_is_false_and_estimates_are_close():
     counts, false, missed = Counter(), [], []
     for seed in range(int(os.environ.get("WCADMM_EXPRESSIONS", 36))):

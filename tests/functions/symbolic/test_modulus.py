@@ -316,6 +316,7 @@ def test_a_proof_that_takes_too_long_is_abandoned_in_any_thread():
     assert (found.exact, float(found.sigma)) == (False, pytest.approx(6))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.integers(-5, 5), min_size=5, max_size=5))
 def test_random_polynomials_agree_with_a_grid(c):

@@ -42,6 +42,7 @@ def at(rho, sigma, M=None, L=1):
     return {"rho": rho, "L": L, "sigma": sigma} | ({"M": M} if M else {})
 
 
+@pytest.mark.slow
 # The least ρ that a separate floating-point search found, and the ρ below which quadratics diverge.
 @pytest.mark.parametrize(
     ("method", "constants", "least", "diverges"),
@@ -133,6 +134,7 @@ def test_an_undecided_verdict_says_why():
         verdict.check(wc.LeastSquares([[1]], [1]), wc.L1(1))
 
 
+@pytest.mark.slow
 def test_whatever_is_proved_converges_on_random_problems():
     rng, statuses = np.random.default_rng(0), Counter()
     for _ in range(16):
@@ -267,6 +269,7 @@ def test_pepit_confirms_a_function_that_was_found(value, holds):
     assert (max(worst) < 1e-4) == holds
 
 
+@pytest.mark.slow
 def test_least_rho_backs_both_ends_and_does_not_assume_that_larger_is_safer():
     def window(f, g, start, rho):  # the step is least at ρ = 1/4, and too long on either side
         return momentum(f, g, start, 4 * rho / (1 + 16 * rho**2) * 1.6)

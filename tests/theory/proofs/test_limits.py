@@ -75,11 +75,13 @@ def test_a_method_past_a_limit_is_told_which(method, message):
     assert sys.gettrace() is hook
 
 
+@pytest.mark.slow
 def test_ten_gradients_a_step_get_an_answer():
     # The gradients are taken away from x, so a stationary point is no fixed point.
     assert wc.prove_convergence(partial(gradients, count=10), at(2)).status == "refuted"
 
 
+@pytest.mark.slow
 def test_a_search_past_its_limit_is_undecided_and_says_so(monkeypatch):
     proof = wc.prove(dL <= 0, partial(gradients, count=19), at(2))
     assert proof.status == "undecided" and "its limit is 900" in proof.reason
@@ -121,6 +123,7 @@ def test_a_rho_far_above_the_papers_threshold_is_proved(method, constants):
     assert wc.prove_convergence(method, constants).status == "proved"
 
 
+@pytest.mark.slow
 def test_least_rho_is_not_led_astray_by_a_large_modulus():
     bounds = wc.least_rho("admm", {"L": 1, "sigma": 1e6})  # a global prox converges for ρ > L
     assert 0.98 < bounds.refuted < 1 < bounds.proved < 1.02

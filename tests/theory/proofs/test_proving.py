@@ -79,6 +79,7 @@ def assert_admissible_and_breaking(proof, constants):
         np.testing.assert_allclose(z + step * f.grad(z), a, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "method", "constants"),
     [
@@ -216,6 +217,7 @@ def pepit_rise(method, rho, L, sigma):
     return problem.solve(wrapper="cvxpy", solver="CLARABEL", verbose=0)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @pytest.mark.parametrize(("method", "threshold"), [("admm", 1), ("ladmm", 2)])
 def test_worst_cases_agree_with_pepit(method, threshold):
@@ -225,6 +227,7 @@ def test_worst_cases_agree_with_pepit(method, threshold):
         assert ours == pytest.approx(pepit_rise(method, *constants), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["admm", "ladmm"])
 def test_nothing_proved_is_violated_on_a_run(method):
     rng, statuses = np.random.default_rng(0), Counter()

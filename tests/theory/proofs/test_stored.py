@@ -25,8 +25,13 @@ each_lemma = pytest.mark.parametrize("lemma", CERTIFIED, ids=lambda k: f"{k.meth
 
 
 @each_lemma
-def test_each_lemma_is_proved_and_no_coefficient_can_be_altered(lemma):
+def test_each_lemma_is_proved(lemma):
     assert certify(lemma).status == "proved"
+
+
+@pytest.mark.slow
+@each_lemma
+def test_no_coefficient_of_a_lemma_can_be_altered(lemma):
     for quantity in lemma.claim.free_symbols - set(ALL_CONSTANTS):
         claim = lemma.claim.xreplace({quantity: sp.Rational(101, 100) * quantity})
         assert certify(replace(lemma, claim=claim)).status == "undecided"

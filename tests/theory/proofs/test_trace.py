@@ -297,6 +297,7 @@ def with_settings(beta):
     return lambda *given: (state for state in inertial(*given, settings.beta) if settings.beta)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
