@@ -1,7 +1,8 @@
 """What the estimators share: checking the data, keeping a fit, and predicting from it."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
@@ -18,7 +19,7 @@ from .. import _checks
 from .._checks import Array, finite_array, nonnegative
 from ..functions.losses import LeastSquares, LogisticLoss, Loss, normalised_weights
 from ..solvers import Run
-from ..solvers.working_set.separation import NO_MINIMISER
+from ..solvers.working_set.separation import NO_MINIMISER, separates
 from .model import Model
 
 _FORMS = {"accept_sparse": ("csc", "csr"), "dtype": np.float64}
@@ -33,22 +34,18 @@ class Estimator(BaseEstimator):
 
     _loss: type[Loss]
 
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit the model. If the input is refused, an earlier fit is left as it was."""
-        return self._fit_or_restore(X, y, sample_weight)
-
-    def _fit_or_restore(self, X: Any, y: Any, sample_weight: Any, **options: Any) -> Self:
+    @contextmanager
+    def _fitting(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> Iterator[Model]:
+        """Check the data and give its model. Any error in the block restores the earlier fit."""
         earlier = dict(vars(self))
         try:
             _refuse_masks(X=X, y=y)
             checks = {"y_numeric": not is_classifier(self), "ensure_all_finite": False, **_FORMS}
             X, y = validate_data(self, X, y, skip_check_array=_are_ready(X, y), **checks)
-            model = self._model(X, *self._targets(y, normalised_weights(sample_weight, len(y))))
-            self._keep(model, self._fit(model, **options))
+            yield self._model(X, *self._targets(y, normalised_weights(sample_weight, len(y))))
         except BaseException:
             self.__dict__ = earlier
             raise
-        return self
 
     def _targets(self, y: Any, weights: Array) -> tuple[Array, Array]:
         """Return the targets and the weights, as the loss takes them."""
@@ -69,7 +66,7 @@ class Estimator(BaseEstimator):
     def _keep(self, model: Model, run: Run) -> None:
         self._set_coefficients(*model.coefficients(run.x))
         self.n_iter_, self.run_ = run.nit, None if self.solver == "auto" else run
-        if model.has_no_minimiser(run):
+        if not run.diverged and separates(model.f, run.g, run.x, thorough=True):
             warn(f"The fit is finite, but {NO_MINIMISER}")
         elif not run.success:
             warn(f"The fit {run.message} Raise max_iter or tol, or standardise the features.")
@@ -100,11 +97,14 @@ class SingleFit(Estimator):
     rho: float | None = None
     warm_start: bool = False
 
-    def _fit(self, model: Model, **options: Any) -> Run:
-        start = None
-        if self.warm_start and hasattr(self, "coef_") and self.coef_.size == self.n_features_in_:
-            start = model.point(self.coef_.ravel(), float(np.ravel(self.intercept_)[0]))
-        return model.fit(nonnegative("alpha", self.alpha), start, record=True)
+    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the model. If the input is refused, an earlier fit is left as it was."""
+        with self._fitting(X, y, sample_weight) as model:
+            start = None
+            if self.warm_start and np.size(getattr(self, "coef_", ())) == self.n_features_in_:
+                start = model.point(self.coef_.ravel(), float(np.ravel(self.intercept_)[0]))
+            self._keep(model, model.fit(nonnegative("alpha", self.alpha), start, record=True))
+        return self
 
 
 class Regressor(RegressorMixin, Estimator):
@@ -183,8 +183,8 @@ def _are_ready(X: Any, y: Any) -> bool:
 
 
 def warn(message: str) -> None:
-    """Warn the caller of `fit`, from a method that `_fit_or_restore` calls."""
-    warnings.warn(message, ConvergenceWarning, stacklevel=5)
+    """Warn the caller of `fit`, from a method that `fit` calls."""
+    warnings.warn(message, ConvergenceWarning, stacklevel=4)
 
 
 def _refuse_masks(**arrays: Any) -> None:

@@ -52,28 +52,29 @@ class CrossValidated(Estimator):
         `groups` goes to a splitter such as `GroupKFold`. With scikit-learn's metadata routing
         switched on, the splitter and the scorer each get whatever else they request.
         """
-        split, score = params if groups is None else params | {"groups": groups}, {}
+        split = params if groups is None else params | {"groups": groups}
+        score: dict[str, Any] = {}
         if get_config()["enable_metadata_routing"]:
             routed = process_routing(self, "fit", sample_weight=sample_weight, **split)
             split = routed["splitter"]["split"]
-            score = {} if self.scoring is None else dict(routed["scorer"]["score"])
+            score = {} if self.scoring is None else routed["scorer"]["score"]
         elif params:
             raise TypeError(f"fit takes {', '.join(params)} only with metadata routing enabled")
-        scoring = None if self.scoring is None else Scoring(self.scoring)
-        if scoring is not None:
-            score = scoring.metadata(score, sample_weight)
-        return self._fit_or_restore(X, y, sample_weight, split=split, scoring=scoring, score=score)
+        scoring = None if self.scoring is None else Scoring(self.scoring, score, sample_weight)
+        with self._fitting(X, y, sample_weight) as model:
+            self._keep(model, self._best_run(model, split, scoring))
+        return self
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Tell scikit-learn that `fit` passes metadata on to the splitter and the scorer."""
         router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
         router.add(splitter=self.cv, method_mapping=_fit_calls("split"))
         if self.scoring is not None:
-            router.add(scorer=Scoring(self.scoring).request, method_mapping=_fit_calls("score"))
+            router.add(scorer=Scoring(self.scoring, {}).request, method_mapping=_fit_calls("score"))
         return router
 
-    def _fit(self, model: Model, **options: Any) -> Run:
-        alphas, folds = self._grid(model), self._folds(model, options["split"])
+    def _best_run(self, model: Model, split: dict[str, Any], scoring: Scoring | None) -> Run:
+        alphas, folds = self._grid(model), self._folds(model, split)
         tasks = (delayed(model.validate)(alphas, train, test) for train, test in folds)
         losses, paths, failures = zip(*Parallel(n_jobs=self.n_jobs)(tasks), strict=True)
         if sum(failures):
@@ -81,11 +82,9 @@ class CrossValidated(Estimator):
         self.alphas_, self.loss_path_ = alphas, np.transpose(losses)
         self.score_path_ = -self.loss_path_
         shares = [model.f.weights[test].sum() for _, test in folds]
-        if options["scoring"] is not None:
+        if scoring is not None:
             for k, (_, test) in enumerate(folds):
-                self.score_path_[:, k], shares[k] = self._score(
-                    options["scoring"], paths[k], model, test, options["score"]
-                )
+                self.score_path_[:, k], shares[k] = self._score(scoring, paths[k], model, test)
         best = _best(self.score_path_, shares)
         self.alpha_ = float(alphas[best])
         # The final fit follows the same path as the folds did, to land in the same basin.
@@ -93,13 +92,11 @@ class CrossValidated(Estimator):
         self.coef_path_ = np.array([model.coefficients(run.x)[0] for run in runs])
         return runs[best]
 
-    def _score(
-        self, scoring: Scoring, path: Any, model: Model, test: Any, metadata: dict[str, Any]
-    ) -> tuple[list[float], float]:
+    def _score(self, scoring: Scoring, path: Any, model: Model, test: Any) -> tuple[list, float]:
         """Return the score of each fit on the rows `test`, and the weight that the scorer saw."""
         _, X, b, _ = model.data
         y = self.classes_[(b > 0).astype(int)] if is_classifier(self) else b
-        rows, extra = scoring.fold(y, test, metadata)
+        rows, extra = scoring.fold(y, test)
         candidate, X, scores = copy(self), X[rows], []
         candidate.__dict__.pop("feature_names_in_", None)  # X is no longer a data frame
         for fit in path.toarray():

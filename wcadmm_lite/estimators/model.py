@@ -11,8 +11,7 @@ from ..functions.losses import LeastSquares, Loss
 from ..functions.penalties import L1, PENALTIES, ExceptLast, Penalty
 from ..solvers import Run, admm, ladmm
 from ..solvers.driver import MAX_ITER
-from ..solvers.working_set.fast import solve_in_units
-from ..solvers.working_set.separation import separates
+from ..solvers.working_set.method import WorkingSet
 
 
 class Model:
@@ -50,8 +49,8 @@ class Model:
         x = self.null if start is None else start
         solver, limit = self.settings["solver"], self.settings["max_iter"]
         if solver == "auto":
-            return solve_in_units(
-                self.f, g, x, self.units, tol=self.tol, max_iter=limit, record=False, warn=False
+            return WorkingSet(self.f, g, x, self.units).run(
+                self.tol, limit, record=False, warn=False
             )
         method: Any = admm if solver == "admm" else ladmm
         tol, rho = self.tol * min(self.units.min(), 1e300), self.settings["rho"]
@@ -98,10 +97,6 @@ class Model:
         centre = self.f.design.centre
         x = w if centre is None else np.append(w, c - self.offset + centre @ w)
         return np.where(self.units < np.inf, x, 0.0)
-
-    def has_no_minimiser(self, run: Run) -> bool:
-        """Tell whether the run was following separable classes to infinity."""
-        return not run.diverged and separates(self.f, run.g, run.x, thorough=True)
 
     @np.errstate(over="ignore")
     def _units(self) -> Array:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, positive, real_array
-from .protocols import declared
+from .protocols import Function, declared
 
 _SIZES = ("n", "nx", "ndim", "dim", "dims", "v", "Q")
 _TRUSTED: set[type] = set()
@@ -23,22 +23,22 @@ def trusted(kind: Class) -> Class:
     return kind
 
 
-def is_trusted(function: object, base: type = object) -> bool:
-    """Tell whether a function's own class is declared `trusted`, and derives from `base`."""
-    return type(function) in _TRUSTED and isinstance(function, base)
+def is_trusted(function: object) -> bool:
+    """Tell whether a function's own class is declared `trusted`."""
+    return type(function) in _TRUSTED
 
 
-def guarded(function: Any, name: str) -> Any:
+def guarded(function: Function, name: str) -> Any:
     """Return a function of a `trusted` class as it is, and any other inside a `Guard`."""
     return function if is_trusted(function) else Guard(function, name)
 
 
-def machine_epsilon(*functions: Any) -> float:
+def machine_epsilon(*functions: object) -> float:
     """Return the relative rounding error of one operation in the coarsest of these functions."""
     return max(declared(h, "machine_epsilon") for h in functions)
 
 
-def rounding(*functions: Any) -> float:
+def rounding(*functions: object) -> float:
     """Return what a sum of these functions' results may lose, per unit of the size of its terms.
 
     Data in single precision counts too, since whatever was derived from it is no more accurate.
@@ -56,7 +56,7 @@ def attempt(method: Callable[..., Any], x: Array, *step: float) -> Any:
             return math.nan
 
 
-def value_noise(function: Any, x: Array) -> float:
+def value_noise(function: Function, x: Array) -> float:
     """Estimate the error of a guarded function's value near x, if it has lost several digits.
 
     A nuclear norm found from the eigenvalues of XᵀX, for one, keeps only half of them at low rank,
@@ -105,7 +105,7 @@ class Guard:
     Its `machine_epsilon` is that of single precision once it has returned such a result.
     """
 
-    def __init__(self, function: Any, name: str) -> None:
+    def __init__(self, function: Function, name: str) -> None:
         self.unguarded, self._name = function, name
         self._flat = False
         # PyProximal's base class would also match a reader's subclass, whose `n` or `f` may mean
@@ -152,9 +152,9 @@ class Guard:
 
     def _call(self, method: Callable[..., Any], name: str, x: Array, *step: float) -> Array:
         result = real_array(f"the result of {name}", self._notice(method(self._copy(x), *step)))
-        if result.shape not in (np.shape(x), (np.size(x),)):
-            raise ValueError(f"{name} must return shape {np.shape(x)}, got {result.shape}")
-        return result.reshape(np.shape(x)).copy()
+        if result.shape != (shape := np.shape(x)) and result.shape != (np.size(x),):
+            raise ValueError(f"{name} must return shape {shape}, got {result.shape}")
+        return result.reshape(shape).copy()
 
     def _copy(self, x: Array) -> Array:
         return np.array(x).ravel() if self._flat else np.array(x)

@@ -4,42 +4,44 @@ On a small problem most of a call's time is the interpreter's, so the package's 
 penalties take the whole stack at once. Any other function is called point by point.
 """
 
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
 from .._checks import Array
 from .guard import is_trusted
-from .losses import Loss
+from .losses import LeastSquares, LogisticLoss
 from .penalties import Penalty
+from .protocols import Function, Proximable, Smooth
 
 _SMALL = 50_000  # entries of a data matrix
 
 
-def values(h: Any, points: Array) -> Array:
+def values(h: Function, points: Array) -> Array:
     """Return the value at each point."""
     if _is_small_loss(h):
         return h.terms_at(points @ h.A.T) @ h.weights
-    if is_trusted(h, Penalty):
-        magnitudes = np.abs(points).reshape(len(points), -1)
-        return h.profile(magnitudes).sum(axis=1) + points[0].size * h.offset
+    if is_trusted(h) and isinstance(h, Penalty):
+        terms = h.profile(np.abs(points)).reshape(len(points), -1)
+        return terms.sum(axis=1) + points[0].size * h.offset
     return np.array([h(x) for x in points], dtype=float)
 
 
-def gradients(h: Any, points: Array) -> Array:
+def gradients(h: Smooth, points: Array) -> Array:
     """Return the gradient at each point."""
     if _is_small_loss(h):
         return h.slopes_at(points @ h.A.T) @ h.A
     return np.array([h.grad(x) for x in points])
 
 
-def proxes(h: Any, points: Array, step: float) -> Array:
+def proxes(h: Proximable, points: Array, step: float) -> Array:
     """Return the prox of each point."""
-    if is_trusted(h, Penalty):
+    if is_trusted(h) and isinstance(h, Penalty):
         return h.prox(points, step)
     return np.array([h.prox(y, step) for y in points])
 
 
-def _is_small_loss(h: Any) -> bool:
-    dense = is_trusted(h, Loss) and isinstance(h.A, np.ndarray)
-    return dense and h.A.size <= _SMALL and h.design.centre is None
+def _is_small_loss(h: object) -> TypeGuard[LeastSquares | LogisticLoss]:
+    if not (is_trusted(h) and isinstance(h, LeastSquares | LogisticLoss)):
+        return False
+    return isinstance(h.A, np.ndarray) and h.A.size <= _SMALL and h.design.centre is None

@@ -13,13 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import EPS, Array
+from ..._checks import EPS, Array, nonnegative
 from ...functions.losses import LeastSquares, Loss
 from ...functions.penalties import ExceptLast, Penalty
+from ...functions.protocols import Function
 from ..baselines import accelerated_iterates
-from ..results import State
+from ..driver import drive
+from ..residual import DefaultTolerance
+from ..results import Run, State
 from .signed_newton import Fit, evaluate, newton_step
 
+MAX_PASSES = 500
 _NEWTON_LIMIT = 3000  # with more free entries than this, only proximal steps are taken
 
 
@@ -30,14 +34,31 @@ class WorkingSet:
     `units`. It is the limit of the proximal-gradient mapping for short steps, and needs no L.
     """
 
-    def __init__(self, f: Loss, g: Penalty | ExceptLast, x: Array, units: Array) -> None:
-        self.f, self.units = f, units
+    def __init__(self, f: Loss, g: Function, x: Array, units: Array) -> None:
+        self.f, self.whole_g, self.units = f, g, units
         self.g, self.intercept = unwrapped(g)
         self.kink, self.quadratic = self.g.kink, isinstance(f, LeastSquares)
         # Continuation: while `level` is nonzero it is the kink of the penalty in use, and it halves
         # down to the true one. On average this finds better minima for the logistic loss only.
         self.level = math.inf if self.g.modulus and not self.quadratic else 0.0
         self._move_to(evaluate(f, self.g, x, self._magnitudes(x)))
+
+    def run(self, tol: float | None, max_iter: int | None, **options: Any) -> Run:
+        """Hand the method to the driver, which gets the other options."""
+        f, g, x = self.f, self.whole_g, self.fit.x
+        origin = np.zeros(x.shape)
+        aim = DefaultTolerance(f, g, x)(origin) if tol is None else nonnegative("tol", tol)
+        return drive(
+            self.iterates(aim),
+            f,
+            g,
+            State.at(x),
+            method="solve",
+            tol=tol,
+            max_iter=MAX_PASSES if max_iter is None else max_iter,
+            residual=lambda _: self.residual,  # the driver asks only about the latest point
+            **{"stop": lambda *_: aim > 0 and self.residual <= aim, **options},
+        )
 
     def iterates(self, tol: float) -> Iterator[State]:
         """Yield a point after each pass over all features, until a pass achieves nothing."""
@@ -164,7 +185,7 @@ class WorkingSet:
         return np.abs(penalised[penalised != 0])
 
 
-def unwrapped(g: Any) -> tuple[Any, bool]:
+def unwrapped(g: Function) -> tuple[Any, bool]:
     """Return the penalty within g, and whether g spares the last entry."""
     return (g.penalty, True) if type(g) is ExceptLast else (g, False)
 

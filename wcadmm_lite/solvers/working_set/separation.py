@@ -1,13 +1,12 @@
 """Noticing a logistic fit that can improve for ever."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
 from ..._checks import Array
 from ...functions.design import Design
-from ...functions.losses import LogisticLoss
+from ...functions.losses import LogisticLoss, Loss
+from ...functions.protocols import Function
 from .method import unwrapped
 
 NO_MINIMISER = (
@@ -17,7 +16,7 @@ NO_MINIMISER = (
 )
 
 
-def separates(f: Any, g: Any, x: Array, thorough: bool = False) -> bool:
+def separates(f: Loss, g: Function, x: Array, thorough: bool = False) -> bool:
     """Tell whether the entries of x on which the penalty is flat can separate the classes.
 
     The quick test looks along x itself. The thorough one solves a linear program, which also
