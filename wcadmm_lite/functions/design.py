@@ -1,4 +1,4 @@
-"""The linear algebra of a dense matrix, a sparse one or an operator, with any intercept."""
+"""A dense matrix, a sparse one or an operator, with any intercept: its checks and its algebra."""
 
 import math
 from functools import cached_property
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import eigvalsh, lapack
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 
-from .._checks import EPS, ROUNDING, Array, finite_array
+from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, finite_array
 from .lanczos import largest_singular_value
 from .newton import LinearSolve
 
@@ -179,3 +179,59 @@ class Design:
             return kernel
         shift = self.A @ self.centre
         return kernel - shift - shift[:, None] + (self.centre @ self.centre + 1)
+
+
+def data_matrix(A: Any) -> Any:
+    """Return A as floats, contiguous or in CSC form. `finite_mean_row` completes the check."""
+    if hasattr(A, "matvec"):
+        if (operator := aslinearoperator(A)).dtype.kind == "c":
+            raise ValueError("A must be a real operator, but it is complex")
+        if 0 in operator.shape:
+            raise ValueError(f"A must have rows and columns, got shape {operator.shape}")
+        _check_transpose(operator)
+        return operator
+    ready = sparse.issparse(A) or (type(A) is np.ndarray and A.dtype == float)
+    matrix = A if ready else finite_array("A", A)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise ValueError(f"A must be a matrix with rows and columns, got shape {matrix.shape}")
+    if sparse.issparse(matrix):
+        matrix = sparse.csc_array(matrix)
+        parts = finite_array("A", matrix.data), matrix.indices, matrix.indptr
+        return sparse.csc_array(parts, matrix.shape)
+    return matrix if matrix.flags.forc else np.ascontiguousarray(matrix)
+
+
+def finite_mean_row(A: Any, weights: Array) -> Array:
+    """Return the mean row. If it is finite then so is A, which saves a second pass over A."""
+    with np.errstate(invalid="ignore"):
+        mean = A.T @ weights
+    if isinstance(A, LinearOperator):
+        return finite_array("a product with A", mean)
+    if isinstance(A, np.ndarray) and not (weights.all() and np.isfinite(mean).all()):
+        finite_array("A", A)
+    return mean
+
+
+def operator_epsilon(A: LinearOperator) -> float:
+    """Return the precision of an operator's products, which its dtype does not always tell."""
+    points = np.random.default_rng(0).standard_normal((3, A.shape[1]))
+    scale = float(np.abs(A @ points[0]).max()) or 1  # which must not be squared
+    a, b, c, total = (A.T @ (A @ u / scale) for u in (*points, points.sum(axis=0)))
+    is_linear = np.abs(a + b + c - total).max() <= 1e-10 * np.abs([a, b, c]).max()
+    return EPS if is_linear and total.dtype == float else SINGLE_EPS
+
+
+def _check_transpose(A: LinearOperator) -> None:
+    """Refuse a missing `rmatvec`, or a wrong one, which would lead a run to a wrong point."""
+    u = np.random.default_rng(0).standard_normal(A.shape[1])
+    image = finite_array("a product with A", A @ u)
+    v = image / (np.abs(image).max() or 1)  # so that the scale of A is never squared
+    try:
+        there, back = v @ image, u @ finite_array("a product with A", A.T @ v)
+    except NotImplementedError:
+        raise ValueError("the operator A needs rmatvec, the product with its transpose") from None
+    if abs(there - back) > 1e-3 * there:  # loose enough for single precision
+        raise ValueError(
+            f"rmatvec is not the transpose of the operator A: for some u and v, v . Au is "
+            f"{there:.6g} but u . rmatvec(v) is {back:.6g}"
+        )

@@ -9,21 +9,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from scipy.sparse.linalg import LinearOperator
 from scipy.special import expit
 
-from .._checks import (
-    EPS,
-    SINGLE_EPS,
-    Array,
-    finite_array,
-    nonnegative,
-    one_of,
-    positive,
-    real_array,
-)
-from .design import Design
+from .._checks import EPS, Array, finite_array, nonnegative, one_of, positive, real_array
+from .design import Design, data_matrix, finite_mean_row, operator_epsilon
 from .guard import trusted
 from .newton import LinearSolve, newton_prox
 
@@ -59,16 +49,16 @@ class Loss(ABC):
         intercept: bool = False,
         newton_tol: float = 0.0,
     ) -> None:
-        self.A, self.b = _data_matrix(A), finite_array("b", b)
+        self.A, self.b = data_matrix(A), finite_array("b", b)
         self.machine_epsilon = EPS
         if isinstance(self.A, LinearOperator):
-            self.b, self.machine_epsilon = self.b.ravel(), _machine_epsilon(self.A)
+            self.b, self.machine_epsilon = self.b.ravel(), operator_epsilon(self.A)
         if self.b.shape != self.A.shape[:1]:
             rows = self.A.shape[0]
             raise ValueError(f"b must have one entry per row of A ({rows}), got {self.b.shape}")
         self.weights = normalised_weights(sample_weight, len(self.b))
         one_of("intercept", intercept, (True, False))
-        centre = _finite_mean_row(self.A, self.weights)
+        centre = finite_mean_row(self.A, self.weights)
         self.design = Design(self.A, centre if intercept else None)
         self.dimension = self.design.columns
         self.newton_tol = nonnegative("newton_tol", newton_tol)
@@ -266,59 +256,3 @@ def normalised_weights(sample_weight: ArrayLike | None, rows: int) -> Array:
         raise ValueError("sample_weight must be nonnegative, and not all weights may be zero")
     weights = np.broadcast_to(weights / weights.max(), rows)
     return weights / weights.sum()
-
-
-def _data_matrix(A: Any) -> Any:
-    """Return A as floats, contiguous or in CSC form. `_finite_mean_row` completes the check."""
-    if hasattr(A, "matvec"):
-        if (operator := aslinearoperator(A)).dtype.kind == "c":
-            raise ValueError("A must be a real operator, but it is complex")
-        if 0 in operator.shape:
-            raise ValueError(f"A must have rows and columns, got shape {operator.shape}")
-        _check_transpose(operator)
-        return operator
-    ready = sparse.issparse(A) or (type(A) is np.ndarray and A.dtype == float)
-    matrix = A if ready else finite_array("A", A)
-    if matrix.ndim != 2 or 0 in matrix.shape:
-        raise ValueError(f"A must be a matrix with rows and columns, got shape {matrix.shape}")
-    if sparse.issparse(matrix):
-        matrix = sparse.csc_array(matrix)
-        parts = finite_array("A", matrix.data), matrix.indices, matrix.indptr
-        return sparse.csc_array(parts, matrix.shape)
-    return matrix if matrix.flags.forc else np.ascontiguousarray(matrix)
-
-
-def _finite_mean_row(A: Any, weights: Array) -> Array:
-    """Return the mean row. If it is finite then so is A, which saves a second pass over A."""
-    with np.errstate(invalid="ignore"):
-        mean = A.T @ weights
-    if isinstance(A, LinearOperator):
-        return finite_array("a product with A", mean)
-    if isinstance(A, np.ndarray) and not (weights.all() and np.isfinite(mean).all()):
-        finite_array("A", A)
-    return mean
-
-
-def _machine_epsilon(A: LinearOperator) -> float:
-    """Return the precision of an operator's products, which its dtype does not always tell."""
-    points = np.random.default_rng(0).standard_normal((3, A.shape[1]))
-    scale = float(np.abs(A @ points[0]).max()) or 1  # which must not be squared
-    a, b, c, total = (A.T @ (A @ u / scale) for u in (*points, points.sum(axis=0)))
-    is_linear = np.abs(a + b + c - total).max() <= 1e-10 * np.abs([a, b, c]).max()
-    return EPS if is_linear and total.dtype == float else SINGLE_EPS
-
-
-def _check_transpose(A: LinearOperator) -> None:
-    """Refuse a missing `rmatvec`, or a wrong one, which would lead a run to a wrong point."""
-    u = np.random.default_rng(0).standard_normal(A.shape[1])
-    image = finite_array("a product with A", A @ u)
-    v = image / (np.abs(image).max() or 1)  # so that the scale of A is never squared
-    try:
-        there, back = v @ image, u @ finite_array("a product with A", A.T @ v)
-    except NotImplementedError:
-        raise ValueError("the operator A needs rmatvec, the product with its transpose") from None
-    if abs(there - back) > 1e-3 * there:  # loose enough for single precision
-        raise ValueError(
-            f"rmatvec is not the transpose of the operator A: for some u and v, v . Au is "
-            f"{there:.6g} but u . rmatvec(v) is {back:.6g}"
-        )
