@@ -1,4 +1,11 @@
-"""A time limit for SymPy, which has none of its own."""
+"""A time limit for SymPy, which has none of its own.
+
+A watcher thread raises an exception inside the working one, through ctypes, because each plainer
+way fails. SymPy never calls back, so it cannot be asked to look at a clock. An alarm signal reaches
+only the main thread, and Windows has none. A worker thread cannot be stopped. A worker process
+cannot be started from a daemonic one, as in a pool, nor send back a compiled function. A hook set
+by `sys.settrace` makes SymPy two to three times slower, and displaces a debugger's.
+"""
 
 import ctypes
 import threading
@@ -57,7 +64,6 @@ class Clock:
         return min(time.monotonic() - self._wall, time.process_time() - self._processor)
 
     def _run(self, work: Callable[[], T], limit: float) -> T:
-        """Signals reach only the main thread on Unix, so a watcher raises inside this thread."""
         if self._elapsed() >= limit:
             raise _OutOfTime
         thread = ctypes.c_ulong(threading.get_ident())

@@ -29,12 +29,12 @@ def estimate_curvature(expr: sp.Expr, symbols: list[sp.Symbol], slack: float) ->
     rng, radii = np.random.default_rng(0), _radii(expr)
     try:
         with np.errstate(all="ignore"), mpmath.workdps(400):  # more than a float spans
-            kinks = find_kinks(expr, symbols, radii, slack, rng)
-            if concave := [kink.point for kink in kinks if kink.is_concave]:
+            kinks, concave = find_kinks(expr, symbols, radii, slack, rng)
+            if concave:
                 return Estimate(np.inf, concave[0])
             hessian = _Hessian(expr, symbols)
             found = [_across_boxes(hessian, radii, rng)]
-            found += [_beside(hessian, kink.point, radii[0], s) for kink in kinks for s in (-1, 1)]
+            found += [_beside(hessian, kink, radii[0], side) for kink in kinks for side in (-1, 1)]
     except (NameError, NotImplementedError, OverflowError, MemoryError) as error:
         raise ValueError(f"expr or a derivative of it cannot be evaluated: {error!r}") from error
     return _first_worst(found)._replace(is_growing=any(each.is_growing for each in found))

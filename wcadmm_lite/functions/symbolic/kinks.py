@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -16,20 +16,14 @@ from .expressions import derivative, guards, switches, tabulate
 _WIDTHS = np.array([1e-4, 1e-5, 1e-6])  # of second differences, as shares of the local scale
 
 
-class Kink(NamedTuple):
-    """A point where the function may not be smooth, and whether it bends down without bound."""
-
-    point: Array
-    is_concave: bool
-
-
 def find_kinks(
     expr: sp.Expr, symbols: list[sp.Symbol], radii: Sequence[float], slack: float, rng: Generator
-) -> list[Kink]:
-    """Examine each place where the formula changes, or a denominator or radicand vanishes.
+) -> tuple[list[Array], list[Array]]:
+    """Return the points where expr may not be smooth, and those where it bends down without bound.
 
-    The search starts from boxes of the given radii, the least of which sets its resolution. It
-    ignores a gap below `slack` times the values nearby, and refuses a pole or a restricted domain.
+    They are where the formula changes, or a denominator or radicand vanishes. The search starts
+    from boxes of the given radii, the least of which sets its resolution. It ignores a gap below
+    `slack` times the values nearby, and refuses a pole or a restricted domain.
     """
     value = partial(_real, sp.lambdify(symbols, expr, "mpmath", docstring_limit=0))
     starts = np.vstack([rng.uniform(-radius, radius, (50, len(symbols))) for radius in radii])
@@ -43,12 +37,13 @@ def find_kinks(
         if not is_positive(edge, {})
         for point in _nearest(_zeros(edge, symbols, starts, radii), radii[0])
     ]
-    kinks = []
+    concave = []
     for point in points:
         direction = rng.standard_normal(len(symbols))
         direction *= _local_scale(point, points, radii[0]) / np.linalg.norm(direction)
-        kinks.append(Kink(point, _bends_without_bound(value, point, direction, slack)))
-    return kinks
+        if _bends_without_bound(value, point, direction, slack):
+            concave.append(point)
+    return points, concave
 
 
 def _real(function: Callable[..., Any], point: Array) -> Any:

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -20,12 +19,6 @@ from .expressions import has_kinks, real_expression, rounding
 
 _RESTRICTIONS = ("positive", "negative", "nonnegative", "nonpositive", "integer", "nonzero")
 Part = tuple[sp.Expr, list[sp.Symbol]]  # some terms of a sum, and the variables in them
-
-
-class _Problem(NamedTuple):
-    parts: list[Part]
-    symbols: list[sp.Symbol]
-    slack: float  # the relative error of rounded floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,13 +110,13 @@ def weak_convexity_modulus(
     σ = oo (proved; no modulus, see x = [1])
     """
     clock = Clock(time_limit)
-    problem = clock.finish(partial(_read, expr, variables), "reading expr")
+    parts, symbols, slack = clock.finish(partial(_read, expr, variables), "reading expr")
     pairs = product(variables, _RESTRICTIONS)
     narrowed = [f"{x} is declared {word}" for x, word in pairs if x.assumptions0.get(word)]
     if not narrowed:
-        return _modulus(problem, clock)
+        return _modulus(parts, symbols, slack, clock)
     with suppress(ValueError):
-        if (found := _modulus(problem, clock)).sigma is not sp.oo:
+        if (found := _modulus(parts, symbols, slack, clock)).sigma is not sp.oo:
             return found
     raise ValueError(
         f"{narrowed[0]}, and SymPy simplifies on that assumption, but the modulus is over the "
@@ -131,17 +124,17 @@ def weak_convexity_modulus(
     )
 
 
-def _read(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> _Problem:
+def _read(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[list[Part], list, float]:
+    """Return the parts of expr, their real symbols, and the relative error of its floats."""
     real, symbols = real_expression(expr, variables)
     parts = _independent_parts(real, symbols)
     if any(len(own) > 1 and has_kinks(part) for part, own in parts):
         raise ValueError(f"a variable with a kink must share no term with another; got {expr}")
-    return _Problem(parts, symbols, rounding(expr))
+    return parts, symbols, rounding(expr)
 
 
-def _modulus(problem: _Problem, clock: Clock) -> Modulus:
+def _modulus(parts: list[Part], symbols: list[sp.Symbol], slack: float, clock: Clock) -> Modulus:
     """Prove what can be proved of each part, estimate the rest, and return the worst."""
-    parts, symbols, slack = problem
     proofs = [clock.attempt(partial(_prove, part, own, slack)) for part, own in parts]
     results = [Modulus(sp.S.Zero, True, (0.0,) * len(symbols))]
     for (part, own), found in zip(parts, proofs, strict=True):
