@@ -3,19 +3,11 @@
 from typing import Any
 
 import matplotlib.pyplot as plt
-from cycler import cycler
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, RED, GREEN, ORANGE, PINK, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY, BLACK = "#777777", "#222222"
-PALETTE = (BLUE, RED, GREEN, ORANGE, PINK, SKY, BLACK)
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#222222")
+BLUE, RED, GREEN, ORANGE, PINK, SKY, BLACK = PALETTE
+GREY = "#777777"
 
 # The smooth and the nonsmooth baselines never share a figure, so they can share colours.
 COLOURS = {
@@ -32,7 +24,7 @@ def panels(count: int = 1, height: float = 3.1, **options: Any) -> Any:
     size = (5.6 if count == 1 else 7.4, height)
     figure, axes = plt.subplots(1, count, figsize=size, dpi=130, layout="constrained", **options)
     for ax in figure.axes:
-        ax.set_prop_cycle(cycler(color=PALETTE))
+        ax.set_prop_cycle(color=PALETTE)
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(alpha=0.2)
         ax.set_axisbelow(True)

@@ -1,6 +1,7 @@
 """Three interactive figures. Every frame is computed in advance, so they need no kernel."""
 
 import json
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
@@ -40,14 +41,12 @@ class _Panel:
         x = np.interp(curve[0], (self.xticks[0], self.xticks[-1]), (_LEFT, _RIGHT))
         height = (curve[1] - self.yticks[0]) / (self.yticks[-1] - self.yticks[0])
         points = np.column_stack([x, _BOTTOM + np.clip(height, -9, 9) * (_TOP - _BOTTOM)]).round()
-        parts, last = [], None
-        for point in points:
-            if np.isnan(point[1]):
-                last = None
-                continue
-            dx, dy = (point if last is None else point - last).astype(int)
-            parts.append(f"M{dx} {dy}l0 0" if last is None else f" {dx} {dy}")
-            last = point
+        steps = np.diff(points, axis=0, prepend=np.nan)  # NaN wherever a line starts
+        parts = [
+            f"M{int(x)} {int(y)}l0 0" if math.isnan(dy) else f" {int(dx)} {int(dy)}"
+            for (x, y), (dx, dy) in zip(points.tolist(), steps.tolist(), strict=True)
+            if not math.isnan(y)
+        ]
         return "".join(parts).replace(" -", "-")
 
     def svg(self, paths: list[str]) -> str:
