@@ -78,10 +78,9 @@ def test_a_callback_watches_and_stops_but_cannot_corrupt():
     assert wc.admm(f, g, rho=5, callback=lambda _: next(iter([]))).nit == 1
 
 
-def test_the_clock_leaves_out_callbacks(monkeypatch):
+def test_the_clock_leaves_out_callbacks():
     now = [0.0]
-    monkeypatch.setattr(driver, "perf_counter", lambda: now[0])
-    run = wc.admm(f, g, callback=lambda _: now.__setitem__(0, now[0] + 1))
+    run = wc.admm(f, g, clock=lambda: now[0], callback=lambda _: now.__setitem__(0, now[0] + 1))
     assert (run.seconds, now[0]) == (0, run.nit)
 
 

@@ -16,8 +16,8 @@ from ..functions.guard import trusted
 from ..functions.protocols import constant
 from ..functions.symbolic import Symbolic
 from ..solvers import Run, State, admm, drive, gradient, ladmm
-from ..solvers.admm import starting_points
 from ..solvers.baselines import backtracking_iterates
+from ..solvers.minimise import starting_points
 from .counts import counting
 from .trials import Row, check_methods, run_trials
 

@@ -11,8 +11,8 @@ from .._checks import Array, count, import_extra, nonnegative, one_of, positive
 from ..functions.losses import LogisticLoss, Loss
 from ..functions.penalties import LogPenalty, Penalty
 from ..solvers import Run, State, baselines, drive, proximal_gradient_mapping, small_change
-from ..solvers.admm import admm, ladmm
-from ..solvers.recursions import admm_iterates, ladmm_iterates
+from ..solvers.admm import admm_iterates, ladmm_iterates
+from ..solvers.minimise import admm, ladmm
 from .counts import metered
 from .trials import Row, check_methods, run_trials
 from .validation import LAMBDA_GRID, MAX_STEPS, validation_curve

@@ -45,7 +45,9 @@ class Declarations:
     machine_epsilon: float = EPS  # larger if it works in single precision but returns doubles
     cancellation: float = 1.0  # how much larger than usual the terms within its value are
     warm_starts: Callable[[], AbstractContextManager] = nullcontext  # entered for each run
-    grad_at: Callable[[Array], Array] | None = None  # see `backtracking_iterates`
+    transform: Callable[[Array], Array] | None = None  # a costly linear map, through which it acts
+    value_at: Callable[[Array], float] | None = None  # its value at x, from transform(x)
+    grad_at: Callable[[Array], Array] | None = None  # its gradient at x, from transform(x)
     unguarded: object = None  # for a `Guard`, the function within it
 
 

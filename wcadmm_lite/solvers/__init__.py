@@ -2,10 +2,10 @@
 
 from .acceleration import quasi_newton_iterates
 from .adaptive import adaptive_iterates
-from .admm import admm, ladmm
+from .admm import admm_iterates, ladmm_g_iterates, ladmm_iterates
 from .driver import drive
 from .inexact import inexact_iterates
-from .recursions import admm_iterates, ladmm_g_iterates, ladmm_iterates
+from .minimise import admm, ladmm
 from .residual import proximal_gradient_mapping
 from .results import History, Run, State
 from .stopping import small_change, small_gradient

@@ -6,10 +6,11 @@ y ← y + r(y) in y = z + v, and L-BFGS estimates where r(y) vanishes.
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._checks import Array
 from ..functions.guard import rounding
+from ..functions.protocols import Proximable
 from .norms import dot
 from .results import Accepted, State
 
@@ -31,7 +32,7 @@ class _Point(NamedTuple):
 
 
 def quasi_newton_iterates(
-    f: Any, g: Any, start: State, rho: float, weight: float
+    f: Proximable, g: Proximable, start: State, rho: float, weight: float
 ) -> Iterator[Accepted]:
     """Yield the iterates of accelerated ADMM, whose merit is f(z) + ⟨∇f(z), r⟩ + g(x) + weight‖r‖².
 

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import Array
 from ..functions.guard import rounding
+from ..functions.protocols import Smooth, Term
+from .admm import METHODS, admm_iterates
+from .method import Recursion
 from .norms import dot, square
-from .recursions import Method, admm_iterates, ladmm_g_iterates
 from .results import Accepted, State
 
 SHARE = 1 / 100  # of ρ times the squared step, by which the Lagrangian must fall
@@ -18,11 +20,11 @@ _MAX_REJECTED = 300  # in one step; then the run stalls
 
 
 def adaptive_iterates(
-    f: Any,
-    g: Any,
+    f: Term,
+    g: Term,
     start: State,
     rho: float,
-    method: Method = admm_iterates,
+    method: Recursion = admm_iterates,
     linearized_g: bool = False,
 ) -> Iterator[Accepted]:
     """Yield the steps of `method` that lower the Lagrangian enough, and leave it above ζ(x).
@@ -34,6 +36,7 @@ def adaptive_iterates(
     """
     state, level = start, f(start.x) + g(start.x)  # the level is the last accepted Lagrangian
     least_rho, falls = 2.0**-40 * rho, 0
+    exact_z = any(known.iterates is method and known.dual_identity for known in METHODS.values())
     while True:
         for rejected in range(_MAX_REJECTED):
             trial = next(method(f, g, state, rho))
@@ -42,7 +45,7 @@ def adaptive_iterates(
                 break
             if rejected:
                 rho = 2 * rho
-            if rejected or method in (admm_iterates, ladmm_g_iterates):
+            if rejected or exact_z:
                 falls = 0
             state = State(state.x, state.x, f.grad(state.x) / rho)
         else:
@@ -50,7 +53,7 @@ def adaptive_iterates(
         state, level = trial, verdict.lagrangian
         if verdict.clear:
             falls += 1
-        yield Accepted(*state, rho, rejected)
+        yield Accepted(state.x, state.z, state.v, rho, rejected)
         if falls == _PATIENCE and rho > least_rho:  # the multiplier ρv stays as it is
             state, rho, falls = state._replace(v=2 * state.v), rho / 2, 0
 
@@ -62,7 +65,7 @@ class _Verdict(NamedTuple):
 
 
 def _judge(
-    f: Any, g: Any, state: State, trial: State, rho: float, level: float, linearized_g: bool
+    f: Term, g: Term, state: State, trial: State, rho: float, level: float, linearized_g: bool
 ) -> _Verdict:
     x, z, v = trial
     f_z, g_x, gap = f(z), g(x), x - z
@@ -83,7 +86,7 @@ def _judge(
     return _Verdict(gentle, False, lagrangian)
 
 
-def first_rho(x: Array, *smooth: Any) -> float:
+def first_rho(x: Array, *smooth: Smooth) -> float:
     """Return a first guess at ρ, in the problem's own units: the curvature beside the start."""
     guess = 0.0
     for h in smooth:

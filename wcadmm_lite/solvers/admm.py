@@ -1,176 +1,97 @@
-"""`admm` and `ladmm`: from a caller's arguments to a start, a ρ and a generator."""
+"""ADMM and its two linearized forms. These generators are what runs, and what is proved.
 
+Each has a record below, with its thresholds and its lemmas. `minimise.py` starts a run of one.
+"""
+
+import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from .._checks import Array, finite_array, has_methods, one_of
-from ..functions.guard import guarded
-from ..functions.protocols import check_pair
-from .acceleration import quasi_newton_iterates
-from .adaptive import adaptive_iterates, first_rho
-from .driver import MAX_ITER, Callback, drive
-from .inexact import inexact_iterates
-from .recursions import METHODS
-from .results import Run, State, Variant
-from .variants import choose_rho, choose_variant, merit_weight
+from ..functions.protocols import Proximable, Smooth
+from .method import Constants, Method, always
+from .results import State
 
 
-def admm(
-    f: Any,
-    g: Any,
-    x0: ArrayLike | None = None,
-    *,
-    rho: float | str | None = None,
-    z0: ArrayLike | None = None,
-    v0: ArrayLike | None = None,
-    tol: float | None = None,
-    max_iter: int = MAX_ITER,
-    callback: Callback | None = None,
-    record: bool | str = True,
-    accelerate: bool = False,
-    inexact: float | None = None,
-    inexact_x: float | None = None,
-    **options: Any,
-) -> Run:
-    """Minimise f + g by ADMM (Algorithm 1), and return the `Run`.
-
-    Parameters
-    ----------
-    f : function with `grad` and `prox`
-        The smooth convex term.
-    g : function with `prox`
-        The weakly convex term.
-    x0, z0, v0 : arrays or numbers, optional
-        The start, of any shape: f, g and the results all see that shape. By default x⁰ = 0,
-        z⁰ = x⁰ and v⁰ = ∇f(z⁰)/ρ, where Lemma 1 holds from the first step. The paper's
-        experiments use `v0=0`. Give `x0` if neither f nor g has a `dimension`.
-    rho : float or "adaptive", optional
-        Any positive number; 1/ρ is the step size. The default is 5% above `rho_threshold` (by its
-        "best" rule if g declares no modulus), and higher if inexact steps need that. "adaptive"
-        finds ρ as it goes, with no constants, and ∇f need only be locally Lipschitz. It takes no
-        `z0` or `v0`, and the history keeps each `rho` and the count of `rejected` steps.
-    tol : float, optional
-        The residual at which the run succeeds: by default 1e-6, or less for a problem in small
-        units. Zero runs all `max_iter` steps.
-    max_iter : int
-        The limit on steps. Reaching it with `tol > 0` gives a `ConvergenceWarning`.
-    accelerate : bool
-        Try quasi-Newton jumps, and keep those that lower the merit. It needs exact steps and a
-        fixed ρ above the best `rho_threshold`, and keeps about 50 copies of x.
-    inexact : float, optional
-        A relative error τ between 0 and 1/4. The z-step is then solved by gradient descent until
-        its error is at most τρ‖Δz‖, and f needs no `prox`. The threshold is L/(√(1/2 − τ) − 2τ).
-    inexact_x : float, optional
-        The same for the x-step, between 0 and 1/2, for a smooth g, which then needs no `prox`.
-        It needs a fixed ρ above σ/(1 − 2τ).
-    record : True, False or "iterates"
-        Keep the `History` that `verify` needs, nothing (which is faster), or every iterate too.
-    callback, options
-        See `drive`, whose options include `stop` and `warn`.
-
-    Examples
-    --------
-    >>> import wcadmm_lite as wc
-    >>> run = wc.admm(wc.LeastSquares([[-1], [1]], [-1, 1]), wc.L1(0.25))
-    >>> run.success, run.x.round(5)
-    (True, array([0.75]))
-    """
-    variant = choose_variant("admm", rho, accelerate, inexact, inexact_x)
-    options |= {"tol": tol, "max_iter": max_iter, "callback": callback, "record": record}
-    iterates, start, rho = _begin("admm", variant, f, g, rho, x0=x0, z0=z0, v0=v0)
-    return drive(iterates, f, g, start, method="admm", rho=rho, variant=variant, **options)
+def admm_iterates(f: Proximable, g: Proximable, start: State, rho: float) -> Iterator[State]:
+    """Yield the iterates of ADMM (Algorithm 1)."""
+    x, z, v = start
+    while True:
+        x = g.prox(z - v, 1 / rho)
+        z = f.prox(x + v, 1 / rho)
+        v = v + x - z
+        yield State(x, z, v)
 
 
-def ladmm(
-    f: Any,
-    g: Any,
-    x0: ArrayLike | None = None,
-    *,
-    linearize: str = "f",
-    rho: float | str | None = None,
-    z0: ArrayLike | None = None,
-    v0: ArrayLike | None = None,
-    tol: float | None = None,
-    max_iter: int = MAX_ITER,
-    callback: Callback | None = None,
-    record: bool | str = True,
-    accelerate: bool = False,
-    inexact: float | None = None,
-    inexact_x: float | None = None,
-    **options: Any,
-) -> Run:
-    """Minimise f + g by linearized ADMM. The other arguments are those of `admm`.
-
-    With `linearize="f"` this is Algorithm 2, and f needs no `prox`. With `linearize="g"` it is
-    the variant of the paper's camel experiments: g needs `grad` in place of `prox`, and a
-    default `rho` needs `g.lipschitz`. Both forms take `rho="adaptive"`, and the second `inexact`.
-    Both refuse `accelerate` and `inexact_x`, which the book proves safe only for `admm`.
-
-    Examples
-    --------
-    >>> import numpy as np, wcadmm_lite as wc
-    >>> run = wc.ladmm(wc.LogisticLoss([[-1], [1]], [-1, 1]), wc.L1(0.1))
-    >>> np.exp(run.x).round(3)
-    array([9.])
-    """
-    one_of("linearize", linearize, ("f", "g"))
-    method = "ladmm" if linearize == "f" else "ladmm-g"
-    variant = choose_variant(method, rho, accelerate, inexact, inexact_x)
-    options |= {"tol": tol, "max_iter": max_iter, "callback": callback, "record": record}
-    iterates, start, rho = _begin(method, variant, f, g, rho, x0=x0, z0=z0, v0=v0)
-    return drive(iterates, f, g, start, method=method, rho=rho, variant=variant, **options)
+def ladmm_iterates(f: Smooth, g: Proximable, start: State, rho: float) -> Iterator[State]:
+    """Yield the iterates of linearized ADMM (Algorithm 2)."""
+    x, z, v = start
+    while True:
+        x = g.prox(z - v, 1 / rho)
+        z = x + v - f.grad(z) / rho
+        v = v + x - z
+        yield State(x, z, v)
 
 
-def _begin(
-    method: str, variant: Variant, f: Any, g: Any, rho: Any, **given: ArrayLike | None
-) -> tuple[Iterator[Any], State, float]:
-    """Return the generator of a run, its start, and its first ρ."""
-    linearized_g = method == "ladmm-g"
-    has_methods("f", f, ["grad"] if method == "ladmm" or variant.tau else ["grad", "prox"], method)
-    has_methods("g", g, ["grad" if linearized_g or variant.tau_x else "prox"], method)
-    points = starting_points(f, g, **given)
-    f, g = guarded(f, "f"), guarded(g, "g")
-    x = points["x0"]
-    if variant.adaptive and len(points) > 1:
-        raise ValueError('rho="adaptive" takes no z0 or v0: its proof starts from x0 alone')
-    if variant.adaptive:
-        rho = first_rho(x, f, g) if linearized_g else first_rho(x, f)
-    else:
-        rho = choose_rho(f, g, method, variant, rho)
-    z = points.get("z0", x.copy())
-    start = State(x, z, points.get("v0", f.grad(z) / rho))
-
-    recursion: Any = METHODS[method]
-    if variant.inexact:
-        recursion = partial(
-            inexact_iterates, tau=variant.tau, tau_x=variant.tau_x, method=recursion
-        )
-    if variant.adaptive:
-        recursion = partial(adaptive_iterates, method=recursion, linearized_g=linearized_g)
-    if variant.accelerated:
-        recursion = partial(quasi_newton_iterates, weight=merit_weight(f, rho))
-    return recursion(f, g, start, rho), start, rho
+def ladmm_g_iterates(f: Proximable, g: Smooth, start: State, rho: float) -> Iterator[State]:
+    """Yield the iterates of ADMM with g linearized (Algorithms S2 and S4)."""
+    x, z, v = start
+    while True:
+        x = z - v - g.grad(x) / rho
+        z = f.prox(x + v, 1 / rho)
+        v = v + x - z
+        yield State(x, z, v)
 
 
-def starting_points(f: Any, g: Any, **given: ArrayLike | None) -> dict[str, Array]:
-    """Return the given starting points as new arrays of one shape, with x0 = 0 by default."""
-    check_pair(f, g)
-    arrays = {name: finite_array(name, x) for name, x in given.items() if x is not None}
-    shapes = [np.empty(h.dimension).shape for h in (f, g) if getattr(h, "dimension", None)]
-    shapes += [x.shape for x in arrays.values() if x.ndim]
-    if not shapes and "x0" not in arrays:
-        raise ValueError("x0 is needed, since neither f nor g has a `dimension` attribute")
-    shape = shapes[0] if shapes else (1,)
-    x0 = arrays.setdefault("x0", np.zeros(()))
-    if x0.ndim > 1 and shape == (x0.size,):
-        shape = x0.shape  # a declared length fixes only the number of entries
-    if 0 in shape:
-        raise ValueError("x0 must have at least one entry")
-    for name, x in arrays.items():
-        if x.shape not in ((), shape):
-            raise ValueError(f"{name} must have shape {shape}, got {x.shape}")
-    return {name: np.full(shape, x, dtype=float) for name, x in arrays.items()}
+def merit_bound(c: Constants) -> Any:
+    """Return the ρ above which ADMM's merit V falls. For a small σ it is about √(σL)."""
+    return (c.sigma + c.sqrt(c.sigma * c.sigma + 16 * c.sigma * c.L)) / 4
+
+
+ADMM = Method(
+    "admm",
+    admm_iterates,
+    needs_f=("grad", "prox"),
+    needs_g=("prox",),
+    thresholds={
+        "paper": lambda c: (c.sigma, c.sqrt(2) * c.L),
+        "sharp": lambda c: (c.sigma, c.L),
+        "best": lambda c: (min(c.L, merit_bound(c)),),
+    },
+    lemmas={
+        always: "CONVEXITY WEAK_CONVEXITY DUAL_IDENTITY X_STEP Z_STEP V_STEP "
+        "LEMMA_1 LOWER_BOUND SHARP_ADMM",
+        lambda c: c.rho <= c.sigma: "GLOBAL_X_STEP",
+        lambda c: c.rho <= c.L < math.inf: "BEST_ADMM BEST_LOWER_BOUND",
+    },
+)
+LADMM = Method(
+    "ladmm",
+    ladmm_iterates,
+    linearized="f",
+    needs_f=("grad",),
+    needs_g=("prox",),
+    thresholds={
+        "paper": lambda c: (c.sigma, 1 + c.L, c.L * (1 + 2 * c.L)),
+        "sharp": lambda c: (c.sigma, 2 * c.L),
+        "best": lambda c: (2 * c.L,),
+    },
+    lemmas={
+        always: "CONVEXITY WEAK_CONVEXITY X_STEP LINEARIZED_Z_STEP LINEARIZED_V_STEP "
+        "LEMMA_2 LEMMA_3_DECREASE LEMMA_3_LOWER_BOUND SHARP_LADMM SHARP_LOWER_BOUND",
+        lambda c: c.rho <= c.sigma: "GLOBAL_X_STEP",
+    },
+)
+LADMM_G = Method(
+    "ladmm-g",
+    ladmm_g_iterates,
+    linearized="g",
+    needs_f=("grad", "prox"),
+    needs_g=("grad",),
+    thresholds=dict.fromkeys(["sharp", "best"], lambda c: (c.M, c.L)),
+    lemmas={
+        lambda c: math.isfinite(c.M): "CONVEXITY DUAL_IDENTITY LINEARIZED_X_STEP Z_STEP V_STEP "
+        "LINEARIZED_G LOWER_BOUND",
+        lambda c: math.isinf(c.M): ADMM.lemmas[always],  # none applies, but some may hold
+    },
+)
+METHODS = {method.name: method for method in (ADMM, LADMM, LADMM_G)}

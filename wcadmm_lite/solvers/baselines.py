@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .._checks import Array, positive
 from ..functions.guard import rounding
 from ..functions.penalties import Penalty
-from ..functions.protocols import Proximable, Smooth
+from ..functions.protocols import Proximable, Smooth, declared
+from .admm import admm_iterates
 from .norms import dot, square
-from .recursions import admm_iterates
 from .results import State
 
 _MAX_INNER = 2000
@@ -112,7 +111,7 @@ def accelerated_iterates(f: Smooth, g: Proximable, start: State, step: float) ->
 
 
 def backtracking_iterates(
-    f: Any, g: Proximable, start: State, step: float = 1.0, momentum: bool = True
+    f: Smooth, g: Proximable, start: State, step: float = 1.0, momentum: bool = True
 ) -> Iterator[State]:
     """Yield the iterates of restarted FISTA with a line search, which needs no constants.
 
@@ -124,8 +123,9 @@ def backtracking_iterates(
     `value_at(u)` and `grad_at(u)` for u = transform(x). The losses and the star field's misfit do.
     A step then costs one `grad_at`, and each try one `transform`.
     """
-    stages = (f.transform, f.value_at, f.grad_at) if hasattr(f, "grad_at") else (np.copy, f, f.grad)
-    transform, value, grad = stages
+    transform, value, grad = (declared(f, name) for name in ("transform", "value_at", "grad_at"))
+    if grad is None:
+        transform, value, grad = np.copy, f, f.grad
     x, _, v = start
     u, k, step = transform(x), 0, positive("step", step)
     ahead, u_ahead, lost = x, u, rounding(f)

@@ -1,34 +1,52 @@
-"""The one loop that runs every algorithm: stopping, history, timing and callbacks."""
+"""The one loop that runs every algorithm, and the `Watch` that times and records it."""
 
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from dataclasses import dataclass
 from itertools import islice
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from .._checks import Array, ConvergenceWarning, count, nonnegative, one_of, positive
 from ..functions.guard import guarded
-from ..functions.protocols import check_pair
-from .messages import LOST, outcome, overflow, why_no_answer
+from ..functions.protocols import Function, Smooth, check_pair, declared
+from .outcome import Ending, Reason, conclude
 from .recorder import Recorder
 from .residual import Judge
 from .results import PLAIN, Accepted, Progress, Run, State, Variant
 from .stopping import Stop, small_residual
-from .variants import advice
+from .thresholds import advice
+from .variants import method_of
 
 MAX_ITER = 100_000
 Callback = Callable[[Progress], object]
-_GAVE_UP = ("reached max_iter", "stalled")
+
+
+def _loop(
+    iterates: Iterator[State], state: State, max_iter: int, stop: Stop | None, watch: "Watch"
+) -> Ending:
+    """Take steps until there is a reason to stop."""
+    nit = 0
+    watch.begin(state)
+    for new in islice(iterates, max_iter):
+        x, z, v = new
+        if not math.isfinite(np.vdot(x, x) + np.vdot(z, z) + np.vdot(v, v)):
+            return Ending(Reason.DIVERGED, nit, state, refused=new)
+        previous, state, nit = state, new, nit + 1
+        finished = stop and stop(previous, state)
+        if watch.see(nit, state):
+            return Ending(Reason.CALLBACK, nit, state)
+        if finished:
+            return Ending(Reason.RULE, nit, state)
+    return Ending(Reason.LIMIT if nit == max_iter else Reason.STALLED, nit, state)
 
 
 def drive(
     iterates: Iterator[State | Accepted],
-    f: Any,
-    g: Any,
+    f: Smooth,
+    g: Function,
     start: State,
     *,
     method: str,
@@ -42,7 +60,7 @@ def drive(
     residual: Callable[[Array], float] | None = None,
     warn: bool = True,
     variant: Variant = PLAIN,
-    clock: Callable[[], float] | None = None,
+    clock: Callable[[], float] = perf_counter,
 ) -> Run:
     """Draw iterates from a generator until a reason to stop appears, and return the `Run`.
 
@@ -90,86 +108,91 @@ def drive(
     rho = None if rho is None else positive("rho", rho)
     max_iter = count("max_iter", max_iter)
     one_of("record", record, (True, False, "iterates"))
-    for name, function in {"stop": stop, "callback": callback, "residual": residual}.items():
+    hooks = {"stop": stop, "callback": callback, "residual": residual, "clock": clock}
+    for name, function in hooks.items():
         if function is not None and not callable(function):
             raise TypeError(f"{name} must be a function or None, got {function!r}")
     if record == "iterates":
         _check_memory(start.x.size, max_iter, positive("memory_limit", memory_limit))
     check_pair(f, g)
-    clock = clock or perf_counter
-    judge = Judge(guarded(f, "f"), guarded(g, "g"), start.x, tol, residual)
-    judge.follow(rho, variant.adaptive)
+
+    judge = Judge(guarded(f, "f"), guarded(g, "g"), start.x, tol, residual, variant.adaptive)
     if stop is None and tol != 0:
         stop = small_residual(judge.excess)
-    recorder = Recorder(judge, record == "iterates") if record else None
-    foreign = judge.f is not f or judge.g is not g  # a reader's function may reuse its arrays
-    state, nit, rejected, seconds, reason = _copy(start), 0, 0, 0.0, ""
-
-    def note() -> None:
-        if recorder:
-            measured = residual(state.x) if residual else None
-            recorder.add(state, time=seconds, rho=rho, rejected=rejected, residual=measured)
-
-    with np.errstate(all="ignore"), getattr(f, "warm_starts", nullcontext)():
-        note()
-        resumed = clock()
-        for new in islice(iterates, max_iter):
-            x, z, v = new[:3]
-            if not math.isfinite(np.vdot(x, x) + np.vdot(z, z) + np.vdot(v, v)):
-                reason, overflowed = "diverged", overflow(nit + 1, x, z, v)
-                break
-            previous, state, nit = state, _copy(new), nit + 1
-            if isinstance(new, Accepted):
-                rho, rejected = new.rho, new.rejected
-                judge.follow(rho, variant.adaptive)
-            if stop and stop(previous, state):
-                reason = "met the stopping rule"
-            if recorder or callback:
-                seconds += clock() - resumed
-                note()
-                if callback and _asks_to_stop(callback, Progress(nit, *_copy(state))):
-                    reason = "stopped by the callback"
-                resumed = clock()
-            if reason:
-                break
-            if foreign:
-                _restore(new, state)
-        seconds += clock() - resumed
-        x, history = state.x, recorder.history() if recorder else None
-        fun, final, tol = judge.objective(x), judge.residual(x), judge.tolerance(x)
-        diverged = reason == "diverged"
-        hint = None if diverged else why_no_answer(judge, x, fun, final <= tol)
-
-    reason = reason or ("reached max_iter" if nit == max_iter else "stalled")
-    success = final <= tol and not diverged and hint is None
-    message = overflowed if diverged else outcome(reason, success, nit, final, tol)
-    if diverged or (not (success or hint) and tol > 0 and reason in _GAVE_UP):
-        lost = not diverged and judge.is_lost_in_rounding(x)
-        hint = LOST if lost else advice(f, g, method, variant, rho)
-    message += hint or ""
-    if warn and hint is not None:
+    recorder = Recorder(judge, record == "iterates", rho is not None) if record else None
+    watch = Watch(judge, rho, recorder, callback, clock)
+    states = watch.copies(iterates, repair=judge.f is not f or judge.g is not g)
+    with np.errstate(all="ignore"), declared(f, "warm_starts")():
+        end = _loop(states, _copy(start), max_iter, stop, watch)
+        seconds, rho = watch.pause(), watch.rho
+        history = recorder.history() if recorder else None
+        fun, final, success, message, is_news = conclude(
+            end, judge, lambda: advice(f, g, method_of(method, variant), rho)
+        )
+    if warn and is_news:
         warnings.warn(f"{method} {message}", ConvergenceWarning, stacklevel=3)
-    ending = x, fun, success, message, nit, final, rho, history, seconds, diverged
-    return Run(*ending, method, f, g, variant)
+    outcome = end.state.x, fun, success, message, end.nit, final, rho, history, seconds
+    return Run(*outcome, end.reason is Reason.DIVERGED, method, f, g, variant)
+
+
+@dataclass
+class Watch:
+    """Follows a run's ρ, and shows each iterate to the recorder and the callback, off the clock."""
+
+    judge: Judge
+    rho: float | None
+    recorder: Recorder | None
+    callback: Callback | None
+    clock: Callable[[], float]
+    rejected: int = 0
+    seconds: float = 0.0
+    resumed: float = 0.0
+
+    def copies(self, iterates: Iterator[State | Accepted], repair: bool) -> Iterator[State]:
+        """Yield a copy of each iterate, since a generator may reuse its arrays.
+
+        A reader's function may reuse them too, and so overwrite an iterate while it is being
+        measured. With `repair`, that is undone before the generator goes on.
+        """
+        for new in iterates:
+            if isinstance(new, Accepted):
+                self.rho, self.rejected = new.rho, new.rejected
+                self.judge.follow(new.rho)
+            yield (state := _copy(new))
+            if repair:
+                for array, kept in zip(new[:2], state, strict=False):
+                    if not np.array_equal(array, kept):
+                        array[...] = kept
+
+    def begin(self, start: State) -> None:
+        """Record the start, and start the clock."""
+        self.judge.follow(self.rho)
+        if self.recorder:
+            self.recorder.add(start, 0.0, self.rho, 0)
+        self.resumed = self.clock()
+
+    def see(self, nit: int, state: State) -> bool:
+        """Record an iterate, and tell whether the callback asks to stop."""
+        if not (self.recorder or self.callback):
+            return False
+        seconds = self.pause()
+        if self.recorder:
+            self.recorder.add(state, seconds, self.rho, self.rejected)
+        try:
+            answer = self.callback and self.callback(Progress(nit, *_copy(state)))
+        except StopIteration:
+            answer = True
+        self.resumed = self.clock()
+        return answer is True or answer is np.True_
+
+    def pause(self) -> float:
+        """Stop the clock, and return the seconds so far."""
+        self.seconds += self.clock() - self.resumed
+        return self.seconds
 
 
 def _copy(state: State | Accepted) -> State:
     return State(state[0].copy(), state[1].copy(), state[2].copy())  # a plain tuple will do
-
-
-def _restore(held: State | Accepted, state: State) -> None:
-    """Undo what measuring did to the generator's iterate, if that is an array which g reuses."""
-    for array, kept in zip(held[:2], state, strict=False):
-        if not np.array_equal(array, kept):
-            array[...] = kept
-
-
-def _asks_to_stop(callback: Callback, progress: Progress) -> bool:
-    try:
-        answer = callback(progress)
-    except StopIteration:
-        return True
-    return isinstance(answer, bool | np.bool_) and bool(answer)
 
 
 def _check_memory(n: int, max_iter: int, limit: float) -> None:

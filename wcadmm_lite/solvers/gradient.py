@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,7 +78,7 @@ class InnerDescent:
     exact_prox = False  # so `verify` applies no lemma that needs an exact x-step
 
     def __init__(
-        self, g: Any, x0: ArrayLike, step: float, min_steps: int = 0, tol: float = 1e-2
+        self, g: Smooth, x0: ArrayLike, step: float, min_steps: int = 0, tol: float = 1e-2
     ) -> None:
         self.g, self.x, self.steps = guarded(g, "g"), np.array(finite_array("x0", x0)), 0
         self.step, self.tol = positive("step", step), positive("tol", tol)

@@ -7,30 +7,36 @@ import numpy as np
 
 from .._checks import Array
 from ..functions.guard import machine_epsilon, trusted
-from ..functions.protocols import Smooth
+from ..functions.protocols import Smooth, Term
+from .admm import admm_iterates
+from .method import Constants, Recursion
 from .norms import norm
-from .recursions import Method, admm_iterates
 from .results import State
 
 _MAX_INNER = 1000
 
 
 def inexact_iterates(
-    f: Any,
-    g: Any,
+    f: Term,
+    g: Term,
     start: State,
     rho: float,
     tau: float,
     tau_x: float = 0.0,
-    method: Method = admm_iterates,
+    method: Recursion = admm_iterates,
 ) -> Iterator[State]:
     """Yield the iterates of `method` with relative errors τ in the z-step and τₓ in the x-step.
 
     A step with a positive error uses only `grad`, and one with none is left as it is.
     """
-    f = RelativeProx(f, start.z, tau) if tau else f
-    g = RelativeProx(g, start.x, tau_x) if tau_x else g
-    yield from method(f, g, start, rho)
+    rough_f = RelativeProx(f, start.z, tau) if tau else f
+    rough_g = RelativeProx(g, start.x, tau_x) if tau_x else g
+    yield from method(rough_f, rough_g, start, rho)
+
+
+def inexact_bound(c: Constants) -> Any:
+    """Return the ρ above which the z-step gains more than its error and the v-step can cost."""
+    return c.L / (c.sqrt((1 - 2 * c.tau) / 2) - 2 * c.tau)
 
 
 @trusted

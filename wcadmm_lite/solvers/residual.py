@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +9,14 @@ from numpy.typing import ArrayLike
 from .._checks import EPS, Array, positive, real_array
 from ..functions import stacks
 from ..functions.guard import attempt, guarded, machine_epsilon, rounding
-from ..functions.protocols import Smooth, check_pair, constant, is_smooth
+from ..functions.protocols import Function, Smooth, check_pair, constant, is_smooth
 
 TOL = 1e-6
 
 
-def proximal_gradient_mapping(f: Smooth, g: Any, x: ArrayLike, step: float | None = None) -> Array:
+def proximal_gradient_mapping(
+    f: Smooth, g: Function, x: ArrayLike, step: float | None = None
+) -> Array:
     """Return (x − prox(x − η∇f(x), η)) / η, which is zero exactly at d-stationary points.
 
     That equivalence needs ησ < 1. By default the step η is 1 / max(L, 2σ), with 1 in place of an
@@ -51,7 +52,7 @@ def residual_step(f: object, g: object, rho: float = 0.0, unknown_L: float = 1.0
     return 1 / curvature
 
 
-def residuals(f: Any, g: Any, points: Array, slopes: Array, step: float) -> Array:
+def residuals(f: Smooth, g: Function, points: Array, slopes: Array, step: float) -> Array:
     """Return the residual at each of a stack of points, given the gradient of f at each.
 
     It is the mapping's largest absolute entry, or what rounding could hide if that is more.
@@ -69,7 +70,7 @@ class DefaultTolerance:
     and where it lies outside the domain of f, the start does.
     """
 
-    def __init__(self, f: Smooth, g: Any, start: Array) -> None:
+    def __init__(self, f: Smooth, g: Function, start: Array) -> None:
         self.f, self.g = f, g
         for x in np.zeros(start.shape), np.ones(start.shape), start:
             self.slopes = np.abs(attempt(f.grad, x))
@@ -90,17 +91,18 @@ class Judge:
 
     def __init__(
         self,
-        f: Any,
-        g: Any,
+        f: Smooth,
+        g: Function,
         start: Array,
         tol: float | None,
         measure: Callable[[Array], float] | None,
+        adaptive: bool,
     ) -> None:
-        self.f, self.g, self.measure = f, g, measure
+        self.f, self.g, self.measure, self.adaptive = f, g, measure, adaptive
         self.step, self.rho = math.nan, -1.0
         self._tol = DefaultTolerance(f, g, start) if tol is None else tol
 
-    def follow(self, rho: float | None, adaptive: bool) -> None:
+    def follow(self, rho: float | None) -> None:
         """Fit the step to the largest ρ so far. An adaptive ρ also stands in for an unknown L.
 
         A ρ far above the present one is forgotten, or a steep start would leave a step so short
@@ -109,7 +111,7 @@ class Judge:
         rho = min(max(rho, self.rho), 1e4 * rho) if rho else 0.0
         if rho != self.rho and not self.measure:
             self.rho = rho
-            self.step = residual_step(self.f, self.g, rho, unknown_L=rho if adaptive else 1)
+            self.step = residual_step(self.f, self.g, rho, unknown_L=rho if self.adaptive else 1)
 
     def tolerance(self, x: Array) -> float:
         """Return the tolerance at x."""
@@ -173,7 +175,7 @@ class Judge:
         return float(self.f(x) + self.g(x))
 
 
-def mappings(g: Any, points: Array, slopes: Array, step: float) -> Array:
+def mappings(g: Function, points: Array, slopes: Array, step: float) -> Array:
     """Return the mapping at each of a stack of points, with no checks of the arguments."""
     if not step:
         return slopes + stacks.gradients(g, points)

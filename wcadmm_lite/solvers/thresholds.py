@@ -1,11 +1,13 @@
-"""The values of ρ above which a theorem guarantees convergence."""
+"""Which ρ a theorem covers, and which one a run takes by default."""
 
 import math
 
-from .._checks import one_of
-from ..functions.protocols import constant, known_nonconvex
-from .recursions import METHODS
-from .results import Variant
+from .._checks import one_of, positive
+from ..functions.protocols import constant, declared, known_nonconvex
+from .admm import METHODS
+from .method import Constants, Method
+
+_MARGIN = 1.05  # the default ρ over its threshold; closer, LADMM's oscillation dies out slowly
 
 
 def rho_threshold(f: object, g: object, method: str = "admm", rule: str = "sharp") -> float:
@@ -35,43 +37,55 @@ def rho_threshold(f: object, g: object, method: str = "admm", rule: str = "sharp
     """
     one_of("method", method, METHODS)
     one_of("rule", rule, ("sharp", "paper", "best"))
-    of_g = "lipschitz" if method == "ladmm-g" else "modulus"
-    L, curvature = constant(f, "lipschitz"), constant(g, of_g)
-    may_lack = rule == "best" and of_g == "modulus" and getattr(g, "modulus", None) is None
+    return threshold(f, g, METHODS[method], rule)
+
+
+def threshold(f: object, g: object, method: Method, rule: str = "best") -> float:
+    """Return a threshold of any method or variant with a fixed ρ, or say why there is none."""
+    if reason := _obstacles(f, g, method, rule):
+        raise ValueError(f"{reason}; pass rho yourself, or rho='adaptive'")
+    curvature = constant(g, method.curvature)
+    if method.variant.tau_x and curvature == math.inf:
+        raise ValueError("no theorem gives a threshold, since g.modulus is missing; pass rho")
+    return method.threshold(rule, Constants(constant(f, "lipschitz"), curvature, curvature))
+
+
+def _obstacles(f: object, g: object, method: Method, rule: str) -> str:
+    """Say what f and g lack that the theorem needs, or return "" if they lack nothing."""
+    name = method.curvature
+    may_lack = (rule, name) == ("best", "modulus") and declared(g, name) is None
     obstacles = {
-        "f.lipschitz is missing or infinite": math.inf == L,
-        f"g.{of_g} is missing or infinite": curvature == math.inf and not may_lack,
+        "f.lipschitz is missing or infinite": constant(f, "lipschitz") == math.inf,
+        f"g.{name} is missing or infinite": constant(g, name) == math.inf and not may_lack,
         "f is not convex": known_nonconvex(f),
-        "the paper proves nothing for a linearized g": (method, rule) == ("ladmm-g", "paper"),
+        "the paper proves nothing for a linearized g": rule not in method.thresholds,
     }
     reasons = " and ".join(reason for reason, found in obstacles.items() if found)
-    if reasons:
-        raise ValueError(
-            f"no theorem gives a threshold, since {reasons}; pass rho yourself, or rho='adaptive'"
-        )
-    return _threshold(method, rule, L, curvature)
+    return reasons and f"no theorem gives a threshold, since {reasons}"
 
 
-def _threshold(method: str, rule: str, L: float, curvature: float) -> float:
-    """Return an entry of the table in `rho_threshold`. The curvature is σ, or M for "ladmm-g"."""
-    match method, rule:
-        case "admm", "best":
-            return min(L, (curvature + math.sqrt(curvature * (curvature + 16 * L))) / 4)
-        case "admm", "paper":
-            return max(curvature, math.sqrt(2) * L)
-        case "ladmm", "best":
-            return 2 * L
-        case "ladmm", "sharp":
-            return max(curvature, 2 * L)
-        case "ladmm", "paper":
-            return max(curvature, 1 + L, L * (1 + 2 * L))
-    return max(curvature, L)
+def choose_rho(f: object, g: object, method: Method, rho: float | None) -> float:
+    """Return the caller's ρ, or the default. Only acceleration insists on a theorem."""
+    if rho is None:
+        rules = ["best"] if declared(g, method.curvature) is None else ["best", "sharp"]
+        return _MARGIN * max(threshold(f, g, method, rule) for rule in rules) or 1.0
+    rho = positive("rho", rho)
+    if method.variant.accelerated:
+        if reason := _obstacles(f, g, method, "best"):
+            raise ValueError(f"accelerate needs a rho that a theorem covers, but {reason}")
+        if rho <= (least := threshold(f, g, method)):
+            raise ValueError(
+                f"accelerate needs rho > {least:.6g}, where a plain step is sure to lower the "
+                f"merit; got {rho:.6g}"
+            )
+    return rho
 
 
-def variant_threshold(method: str, variant: Variant, L: float, curvature: float) -> float:
-    """Return the least threshold that the book proves for a variant with a fixed ρ."""
-    if not variant.inexact:
-        return _threshold(method, "best", L, curvature)
-    tau, tau_x = variant.tau, variant.tau_x
-    of_x = curvature / (1 - 2 * tau_x) if tau_x or method == "ladmm-g" else 0.0
-    return max(of_x, L / (math.sqrt(1 / 2 - tau) - 2 * tau))
+def advice(f: object, g: object, method: Method, rho: float | None) -> str:
+    """Return a sentence that sets ρ beside its threshold, for a run that went wrong."""
+    if rho is None or method.variant.adaptive:
+        return ""
+    try:
+        return f" Here rho = {rho:g}, and the threshold is {threshold(f, g, method):g}."
+    except ValueError:
+        return f" Here rho = {rho:g}, and no theorem gives a threshold."

@@ -1,86 +1,96 @@
-"""Which options of `admm` and `ladmm` a theorem allows together, and at which ρ."""
+"""The records of the variants, each made from that of the method which it changes."""
 
-import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .._checks import one_of, positive
-from ..functions.protocols import constant
-from .results import Variant
-from .thresholds import rho_threshold, variant_threshold
+from ..functions.protocols import Proximable, constant
+from .acceleration import quasi_newton_iterates
+from .adaptive import adaptive_iterates
+from .admm import ADMM, METHODS
+from .inexact import inexact_bound, inexact_iterates
+from .method import Constants, Method, always
+from .quantities import merit_weight
+from .results import State, Variant
 
-_MARGIN = 1.05  # the default ρ over its threshold; closer, LADMM's oscillation dies out slowly
+
+def method_of(name: str, variant: Variant) -> Method:
+    """Return the record of a run. A reader's method is held to ADMM's lemmas, with no theorem."""
+    unknown = replace(ADMM, name=name, thresholds={}, lemmas={always: ADMM.lemmas[always]})
+    method = METHODS.get(name, unknown)
+    method = _inexact(method, variant.tau, variant.tau_x) if variant.inexact else method
+    method = _adaptive(method) if variant.adaptive else method
+    method = _accelerated(method) if variant.accelerated else method
+    return replace(method, variant=variant)
 
 
-def choose_variant(method: str, rho: Any, accelerate: Any, inexact: Any, inexact_x: Any) -> Variant:
+def _inexact(base: Method, tau: float, tau_x: float) -> Method:
+    def bounds(c: Constants) -> tuple[float, float]:
+        of_x = c.M if base.linearized else c.sigma / (1 - 2 * tau_x) if tau_x else 0.0
+        return of_x, inexact_bound(c)
+
+    x_step = "INEXACT_X_STEP" if tau_x else "X_STEP GLOBAL_X_STEP"
+    x_step = "LINEARIZED_X_STEP" if base.linearized else x_step
+    return replace(
+        base,
+        iterates=partial(inexact_iterates, tau=tau, tau_x=tau_x, method=base.iterates),
+        needs_f=("grad",) if tau else base.needs_f,
+        needs_g=("grad",) if tau_x else base.needs_g,
+        thresholds={**base.thresholds, "best": bounds},
+        lemmas={always: f"CONVEXITY INNER_TEST {x_step} INEXACT_DECREASE INEXACT_LOWER_BOUND"},
+    )
+
+
+def _adaptive(base: Method) -> Method:
+    identity = "DUAL_IDENTITY" if base.dual_identity else ""
+    return replace(
+        base,
+        iterates=partial(
+            adaptive_iterates, method=base.iterates, linearized_g=base.linearized == "g"
+        ),
+        thresholds={},  # it finds its own ρ
+        lemmas={always: f"CONVEXITY {identity} ACCEPTED_DECREASE ACCEPTED_FLOOR"},
+    )
+
+
+def _accelerated(base: Method) -> Method:
+    def iterates(f: Proximable, g: Proximable, start: State, rho: float) -> Iterator[Any]:
+        L = constant(f, "lipschitz")  # the merit is the envelope above L, and V below
+        weight = rho / 2 if rho > L else merit_weight(rho, L)
+        return quasi_newton_iterates(f, g, start, rho, weight)
+
+    lemmas = {
+        always: "CONVEXITY DUAL_IDENTITY",
+        lambda c: c.rho > c.L: "ENVELOPE_DECREASE ENVELOPE_LOWER_BOUND",
+        lambda c: c.rho <= c.L: "MERIT_DECREASE BEST_LOWER_BOUND",
+    }
+    return replace(base, iterates=iterates, lemmas=lemmas)
+
+
+def choose_variant(base: Method, rho: Any, accelerate: Any, inexact: Any, inexact_x: Any) -> Method:
     """Return the variant that the options ask for, or say why no theorem covers it."""
     adaptive = isinstance(rho, str)
     if adaptive:
         one_of("rho, if it is not a number,", rho, ("adaptive",))
     one_of("accelerate", accelerate, (True, False))
     tau, tau_x = _error("inexact", inexact, 1 / 4), _error("inexact_x", inexact_x, 1 / 2)
-    if accelerate and method != "admm":
+    if accelerate and base.linearized:
         reason = "accelerate needs admm: with a linearized step, z + v does not determine the merit"
     elif accelerate and adaptive:
         reason = "accelerate needs a fixed rho: its jumps are judged by a merit that depends on rho"
     elif accelerate and (tau or tau_x):
         reason = "accelerate needs exact steps: only then does z + v determine the merit"
-    elif tau and method == "ladmm":
+    elif tau and "prox" not in base.needs_f:
         reason = "inexact has nothing to do: with f linearized, the z-step is a formula"
-    elif tau_x and method != "admm":
+    elif tau_x and base.linearized:
         reason = "inexact_x needs admm: no theorem here covers it beside a linearized step"
     elif tau_x and adaptive:
         reason = "inexact_x needs a fixed rho: its inner method relies on rho > sigma"
     else:
-        return Variant(adaptive, bool(accelerate), tau, tau_x)
+        return method_of(base.name, Variant(adaptive, bool(accelerate), tau, tau_x))
     raise ValueError(reason)
-
-
-def covered_above(f: Any, g: Any, method: str, variant: Variant) -> float:
-    """Return the value that a fixed ρ must exceed for a theorem to cover the variant."""
-    rho_threshold(f, g, method, "best")  # raises if f and g lack what every theorem needs
-    curvature = constant(g, "lipschitz" if method == "ladmm-g" else "modulus")
-    if variant.tau_x and curvature == math.inf:
-        raise ValueError("no theorem gives a threshold, since g.modulus is missing; pass rho")
-    return variant_threshold(method, variant, constant(f, "lipschitz"), curvature)
-
-
-def choose_rho(f: Any, g: Any, method: str, variant: Variant, rho: float | None) -> float:
-    """Return the caller's ρ, or the default. Only acceleration insists on a theorem."""
-    if rho is None:
-        least = covered_above(f, g, method, variant)
-        if getattr(g, "modulus", None) is not None and method != "ladmm-g":
-            least = max(least, rho_threshold(f, g, method))
-        return _MARGIN * least if least else 1.0
-    rho = positive("rho", rho)
-    if variant.accelerated:
-        try:
-            least = covered_above(f, g, method, variant)
-        except ValueError as error:
-            cause = str(error).partition(";")[0]
-            raise ValueError(f"accelerate needs a rho that a theorem covers, but {cause}") from None
-        if rho <= least:
-            raise ValueError(
-                f"accelerate needs rho > {least:.6g}, where a plain step is sure to lower the "
-                f"merit; got {rho:.6g}"
-            )
-    return rho
-
-
-def merit_weight(f: Any, rho: float) -> float:
-    """Return the weight of ‖x − z‖² in the merit: the Lagrangian's above L, and V's below."""
-    L = constant(f, "lipschitz")
-    return rho / 2 if rho > L else L / 2 + rho / 4
-
-
-def advice(f: Any, g: Any, method: str, variant: Variant, rho: float | None) -> str:
-    """Return a sentence that sets ρ beside its threshold, for a run that went wrong."""
-    if rho is None or variant.adaptive:
-        return ""
-    try:
-        least = covered_above(f, g, method, variant)
-    except ValueError:
-        return f" Here rho = {rho:g}, and no theorem gives a threshold."
-    return f" Here rho = {rho:g}, and the threshold is {least:g}."
 
 
 def _error(name: str, value: Any, limit: float) -> float:

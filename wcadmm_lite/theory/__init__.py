@@ -1,106 +1,39 @@
 """Why the methods work: the modulus, the lemmas, their numerical check and their proof."""
 
 from ..functions.symbolic.modulus import Modulus, weak_convexity_modulus
-from . import lemmas, variant_lemmas
-from .checking import verify
-from .lemmas import LEMMAS, Lemma
+from . import lemmas, symbols, variant_lemmas
+from .lemma import Lemma
+from .lemmas import LEMMAS
+from .proofs.certifying import certify
 from .proofs.convergence import Bounds, least_rho, prove_convergence
 from .proofs.proof import Proof
 from .proofs.proving import prove, worst_case
-from .proofs.stored import certify
 from .proofs.verdict import Convergence
 from .report import Check, Report
 from .stationarity import check_stationarity, check_weak_convexity, directional_derivative
-from .symbols import (
-    L,
-    M,
-    above_f,
-    above_g,
-    denvelope,
-    dkappa,
-    dkappa_inexact,
-    dkappa_sharp,
-    dL,
-    dLv,
-    dLx,
-    dLz,
-    dmerit,
-    dmodel,
-    dr2,
-    dual2,
-    dx2,
-    dz2,
-    dz2_prev,
-    envelope,
-    gap2,
-    kappa,
-    kappa_inexact,
-    kappa_sharp,
-    lagrangian,
-    merit,
-    model,
-    objective,
-    r2,
-    r2_prev,
-    rho,
-    sigma,
-    tau,
-    tau_x,
-)
+from .symbols import *  # noqa: F403
+from .verification import verify
 
 __all__ = [
     "LEMMAS",
     "Bounds",
     "Check",
     "Convergence",
-    "L",
     "Lemma",
-    "M",
     "Modulus",
     "Proof",
     "Report",
-    "above_f",
-    "above_g",
     "certify",
     "check_stationarity",
     "check_weak_convexity",
-    "dL",
-    "dLv",
-    "dLx",
-    "dLz",
-    "denvelope",
     "directional_derivative",
-    "dkappa",
-    "dkappa_inexact",
-    "dkappa_sharp",
-    "dmerit",
-    "dmodel",
-    "dr2",
-    "dual2",
-    "dx2",
-    "dz2",
-    "dz2_prev",
-    "envelope",
-    "gap2",
-    "kappa",
-    "kappa_inexact",
-    "kappa_sharp",
-    "lagrangian",
     "least_rho",
     "lemmas",
-    "merit",
-    "model",
-    "objective",
     "prove",
     "prove_convergence",
-    "r2",
-    "r2_prev",
-    "rho",
-    "sigma",
-    "tau",
-    "tau_x",
     "variant_lemmas",
     "verify",
     "weak_convexity_modulus",
     "worst_case",
 ]
+__all__ += [symbol.name for symbol in (*symbols.ALL_CONSTANTS, *symbols.LATEX)]

@@ -11,7 +11,8 @@ from .._checks import Array
 from .._display import printable
 from ..functions.guard import trusted
 from ..solvers import Run, State, drive
-from ..solvers.recursions import METHODS, Method
+from ..solvers.admm import METHODS
+from ..solvers.method import Recursion
 
 rational = np.vectorize(sp.Rational, otypes=[object])  # each float as the fraction that it is
 
@@ -148,14 +149,14 @@ class Counterexample:
     x0: Array
     z0: Array
     v0: Array
-    iterates: Method | None = None  # by default, the package's generator for `method`
+    iterates: Recursion | None = None  # by default, the package's generator for `method`
     steps: int = 2
 
     @property
     def run(self) -> Run:
         """The method's first steps from this start, ready for `verify`."""
         f, g, start = self.f, self.g, State(self.x0, self.z0, self.v0)
-        method = self.iterates or METHODS[self.method]
+        method = self.iterates or METHODS[self.method].iterates
         iterates = method(f, g, State(*map(np.array, start)), self.rho)
         options: dict[str, Any] = {"tol": 0, "max_iter": self.steps, "record": "iterates"}
         return drive(iterates, f, g, start, method=self.method, rho=self.rho, warn=False, **options)

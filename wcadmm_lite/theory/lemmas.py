@@ -1,187 +1,165 @@
-"""Each lemma, written once. The same object is checked on runs, proved, and typeset."""
+"""Each lemma, written once. The same object is checked on runs, proved, and typeset.
 
-from dataclasses import dataclass
-from typing import Any
+Its certificate lists nonnegative multipliers, each with a fact about f or g or with a square.
+Together they add up to the claim's larger side minus its smaller.
+"""
 
 import sympy as sp
 
-from .._display import printable
+from ..solvers.admm import ADMM, LADMM, LADMM_G, METHODS, merit_bound
+from ..solvers.method import Constants
 from . import symbols as q
-from .symbols import L, M, dL, dx2, dz2, dz2_prev, rho, sigma
+from .lemma import Cases, Lemma
+from .proofs.checker import Certificate, Fact, Square, square
+from .proofs.names import f_at_x_next, x, x_next, z, z_next, z_prev
+from .symbols import SYMBOLIC, L, M, dL, dx2, dz2, dz2_prev, rho, sigma
 
-_INEQUALITIES = (sp.LessThan, sp.GreaterThan)
-
-
-@dataclass(frozen=True, repr=False)
-class Lemma:
-    """An inequality about the step from t to t + 1, with its hypothesis.
-
-    Attributes
-    ----------
-    name : str
-    claim : SymPy inequality
-        Written with <= or >= in the symbols of `wcadmm_lite.theory`.
-    methods : tuple of str
-        The methods that it speaks of, or empty for any. "inexact", "adaptive" and "accelerated"
-        stand for the runs made with those options.
-    rho_above : tuple of SymPy expressions
-        The hypothesis: ρ exceeds each of these.
-    first_step : int or None
-        The first t that it covers. None stands for the first t at which v is what the method
-        makes it: 1, or 0 for ADMM started at v⁰ = ∇f(z⁰)/ρ. A claim about the merit V
-        needs that of the step before too, and so begins one step later.
-    rho_at_most : SymPy expression or None
-        The rest of the hypothesis, if ρ also has an upper bound.
-    """
-
-    name: str
-    claim: Any
-    methods: tuple[str, ...] = ()
-    rho_above: tuple[sp.Expr, ...] = ()
-    first_step: int | None = None
-    rho_at_most: sp.Expr | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.claim, _INEQUALITIES):
-            raise TypeError(
-                "a claim must be a SymPy inequality with <= or >=, in the symbols of "
-                f"wcadmm_lite.theory, such as dL <= -rho / 2 * dz2; got {self.claim!r}"
-            )
-        unknown = self.claim.free_symbols - {*q.LATEX, *q.ALL_CONSTANTS}
-        if unknown:
-            raise ValueError(
-                f"the claim uses {', '.join(sorted(map(str, unknown)))}; import its symbols from "
-                f"wcadmm_lite.theory, which has {', '.join(map(str, [*q.ALL_CONSTANTS, *q.LATEX]))}"
-            )
-
-    @classmethod
-    def of(cls, claim: Any) -> "Lemma":
-        """Return a lemma as it is, and wrap a bare inequality as one with no hypothesis."""
-        return claim if isinstance(claim, cls) else cls(str(claim), claim)
-
-    @property
-    def slack(self) -> sp.Expr:
-        """The larger side minus the smaller, with κ spelled out. The claim is slack ≥ 0."""
-        return (self.claim.gts - self.claim.lts).xreplace(q.DEFINITIONS)
-
-    @property
-    def hypothesis(self) -> str:
-        """The condition on ρ, as text."""
-        bounds = ", ".join(map(_plain, self.rho_above))
-        bounds = f"max({bounds})" if len(self.rho_above) > 1 else bounds
-        if self.rho_at_most is not None:
-            upper = f"ρ ≤ {_plain(self.rho_at_most)}"
-            return f"{bounds} < {upper}" if bounds else upper
-        return f"ρ > {bounds}" if bounds else "any ρ"
-
-    @property
-    def latex(self) -> str:
-        """The inequality in LaTeX."""
-        relation = r"\le" if isinstance(self.claim, sp.LessThan) else r"\ge"
-        return f"{q.typeset(self.claim.lhs)} {relation} {q.typeset(self.claim.rhs)}"
-
-    def __repr__(self) -> str:
-        return printable(f"{self.name}: {self.claim}, for {self.hypothesis}")
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.latex}$"
-
-
-def _plain(bound: sp.Expr) -> str:
-    """Write a bound as a textbook would, such as √2L."""
-    top, bottom = bound.as_numer_denom()
-    is_fraction = top.is_Add and bottom.is_Integer and bottom != 1
-    text = f"({q.to_text(top)})/{bottom}" if is_fraction else q.to_text(bound)
-    letters = {"sigma": "σ", "tau": "τ", "sqrt(2)": "√2", "sqrt": "√", "**2": "²", "*": "", " ": ""}
-    for old, new in letters.items():
-        text = text.replace(old, new)
-    return text
-
-
-_ADMM, _LADMM, _LADMM_G = ("admm",), ("ladmm",), ("ladmm-g",)
+_ONE, _HALF = sp.S.One, sp.S.Half
+_ADMM, _LADMM, _LADMM_G = (ADMM.name,), (LADMM.name,), (LADMM_G.name,)
 _EXACT_X, _EXACT_Z = _ADMM + _LADMM, _ADMM + _LADMM_G  # the methods in which that step is a prox
 _X_GAIN = (sigma - rho) / 2 * dx2
 _SHARP_GAIN = sp.Max((L - rho) * (2 * L + rho) / (2 * rho), -rho / 2) * dz2
-_THEOREM_3 = (sigma, sp.sqrt(2) * L)
-_THEOREM_4 = (sigma, 1 + L, L * (1 + 2 * L))
+_W, _GAP = z_next.slope - z.slope, x_next.place - z_next.place
+
+# What each update gains or costs, and how far the Lagrangian lies above the objective.
+_PROX_OF_G: Certificate = [(_ONE, Fact("weak convexity", x_next, x))]
+_GRADIENT_OF_G: Certificate = [(_ONE, Fact("upper curvature", x, x_next))]
+_PROX_OF_F: Certificate = [(_ONE, Fact("convexity", z_next, z))]
+_GRADIENT_OF_F: Certificate = [(_ONE, Fact("descent lemma", z, z_next))]
+_MULTIPLIER: Certificate = [(1 / rho, Fact("Lipschitz", z, z_next))]
+_LAGGING_MULTIPLIER: Certificate = [(1 / rho, Fact("Lipschitz", z_prev, z))]
+_FLOOR: Certificate = [(_ONE, Fact("descent lemma", z_next, f_at_x_next))]
+
+
+def _sharp(x_step: Certificate) -> Cases:
+    gains, weight = [*x_step, (_ONE, Fact("smooth convexity", z_next, z))], 1 / rho - 1 / (2 * L)
+    below, above = (weight, Fact("Lipschitz", z, z_next)), (-weight, square(_W))
+    return Cases(2 * L, [*gains, below], [*gains, above])
+
+
+def _lagging_floor(weight: sp.Expr, share: sp.Expr) -> Certificate:
+    rest = Square([(_ONE, _W), (-share, _GAP)])
+    return [*_FLOOR, (weight, Fact("Lipschitz", z, z_next)), (weight, rest)]
+
 
 # What the proofs assume. Checking these on a run exposes a wrong gradient or an inexact prox.
-CONVEXITY = Lemma("convexity of f", q.above_f >= 0, _ADMM + _LADMM + _LADMM_G, first_step=0)
+CONVEXITY = Lemma("convexity of f", q.above_f >= 0, tuple(METHODS), first_step=0)
 WEAK_CONVEXITY = Lemma("weak convexity of g", q.above_g >= -sigma / 2 * dx2, _EXACT_X, first_step=1)
 DUAL_IDENTITY = Lemma("dual identity", q.dual2 / rho <= 0, _EXACT_Z, first_step=0)
 
 # ADMM: each update, their sum, and then the sharper results.
-X_STEP = Lemma("x-step", q.dLx <= _X_GAIN, _EXACT_X, first_step=0)
-GLOBAL_X_STEP = Lemma("global x-step", q.dLx <= 0, _EXACT_X, first_step=0)  # whatever σ is
-Z_STEP = Lemma("z-step", q.dLz <= -rho / 2 * dz2, _EXACT_Z, first_step=0)
-V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2, _EXACT_Z)
-LEMMA_1 = Lemma("Lemma 1", dL <= _X_GAIN + (L**2 / rho - rho / 2) * dz2, _ADMM, _THEOREM_3)
+X_STEP = Lemma("x-step", q.dLx <= _X_GAIN, _EXACT_X, first_step=0, certificate=_PROX_OF_G)
+GLOBAL_X_STEP = Lemma(  # whatever σ is
+    "global x-step",
+    q.dLx <= 0,
+    _EXACT_X,
+    first_step=0,
+    certificate=[(_ONE, Fact("global prox", x_next, x))],
+)
+Z_STEP = Lemma("z-step", q.dLz <= -rho / 2 * dz2, _EXACT_Z, first_step=0, certificate=_PROX_OF_F)
+V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2, _EXACT_Z, certificate=_MULTIPLIER)
+LEMMA_1 = Lemma(
+    "Lemma 1",
+    dL <= _X_GAIN + (L**2 / rho - rho / 2) * dz2,
+    _ADMM,
+    ADMM.thresholds["paper"](SYMBOLIC),
+    certificate=_PROX_OF_G + _PROX_OF_F + _MULTIPLIER,
+)
 LOWER_BOUND = Lemma(
     "Lagrangian lower bound",
     q.lagrangian >= q.objective + (rho - L) / 2 * q.gap2,
     _EXACT_Z,
     (L,),
     first_step=0,
+    certificate=_FLOOR,
 )
-SHARP_ADMM = Lemma("sharp decrease", dL <= _X_GAIN + _SHARP_GAIN, _ADMM, (sigma, L))
+SHARP_ADMM = Lemma(
+    "sharp decrease",
+    dL <= _X_GAIN + _SHARP_GAIN,
+    _ADMM,
+    ADMM.thresholds["sharp"](SYMBOLIC),
+    certificate=_sharp(_PROX_OF_G),
+)
+MERIT_FACTS: Certificate = [
+    (L / rho + _HALF, Fact("smooth convexity", z, z_prev)),
+    (L / rho + _HALF, Fact("weak convexity", x_next, x)),
+    (L / rho - _HALF, Fact("smooth convexity", z_prev, z)),
+    (L / rho - _HALF, Fact("weak convexity", x, x_next)),
+]
 BEST_ADMM = Lemma(
     "merit decrease",
     q.dmerit <= (sigma * L / rho - rho / 2) * dx2 - rho / 2 * dz2_prev - (L / 2 - rho / 4) * q.dr2,
     _ADMM,
-    ((sigma + sp.sqrt(sigma**2 + 16 * sigma * L)) / 4,),
+    (merit_bound(SYMBOLIC),),
     rho_at_most=2 * L,
+    certificate=MERIT_FACTS,
 )
 BEST_LOWER_BOUND = Lemma(
-    "merit lower bound", q.merit >= q.objective + rho / 4 * q.r2, _ADMM, first_step=0
+    "merit lower bound",
+    q.merit >= q.objective + rho / 4 * q.r2,
+    _ADMM,
+    first_step=0,
+    certificate=[(_ONE, Fact("descent lemma", z, f_at_x_next))],
 )
 
 # With f linearized.
-LINEARIZED_Z_STEP = Lemma("z-step", q.dLz <= (L - rho) / 2 * dz2, _LADMM, first_step=0)
-LINEARIZED_V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2_prev, _LADMM)
-LEMMA_2 = Lemma("Lemma 2", dL <= _X_GAIN + (L - rho) / 2 * dz2 + L**2 / rho * dz2_prev, _LADMM)
+LINEARIZED_Z_STEP = Lemma(
+    "z-step", q.dLz <= (L - rho) / 2 * dz2, _LADMM, first_step=0, certificate=_GRADIENT_OF_F
+)
+LINEARIZED_V_STEP = Lemma(
+    "v-step", q.dLv <= L**2 / rho * dz2_prev, _LADMM, certificate=_LAGGING_MULTIPLIER
+)
+LEMMA_2 = Lemma(
+    "Lemma 2",
+    dL <= _X_GAIN + (L - rho) / 2 * dz2 + L**2 / rho * dz2_prev,
+    _LADMM,
+    certificate=_PROX_OF_G + _GRADIENT_OF_F + _LAGGING_MULTIPLIER,
+)
 LEMMA_3_DECREASE = Lemma(
     "Lemma 3: decrease",
     q.dkappa <= _X_GAIN + (2 * L**2 + L - rho) / 2 * dz2 + (1 - rho) * L**2 / rho * dz2_prev,
     _LADMM,
-    _THEOREM_4,
+    LADMM.thresholds["paper"](SYMBOLIC),
+    certificate=LEMMA_2.certificate,
 )
 LEMMA_3_LOWER_BOUND = Lemma(
     "Lemma 3: lower bound",
     q.kappa >= q.objective + L**2 / 2 * dz2 + (rho - 1 - L) / 2 * q.gap2,
     _LADMM,
-    _THEOREM_4,
+    LADMM.thresholds["paper"](SYMBOLIC),
     first_step=0,
+    certificate=_lagging_floor(_HALF, _ONE),
 )
 SHARP_LADMM = Lemma(
     "sharp decrease",
     q.dkappa_sharp <= _X_GAIN + (L + rho) * (2 * L - rho) / (2 * rho) * dz2,
     _LADMM,
-    (sigma, 2 * L),
+    LADMM.thresholds["sharp"](SYMBOLIC),
+    certificate=LEMMA_2.certificate,
 )
 SHARP_LOWER_BOUND = Lemma(
     "sharp lower bound",
     q.kappa_sharp >= q.objective + (rho - 2 * L) / 4 * q.gap2,
     _LADMM,
-    (2 * L,),
+    LADMM.thresholds["best"](SYMBOLIC),
     first_step=0,
+    certificate=_lagging_floor(1 / rho, rho / 2),
 )
 
 # With g linearized.
-LINEARIZED_X_STEP = Lemma("x-step", q.dLx <= (M - rho) / 2 * dx2, _LADMM_G, first_step=0)
-LINEARIZED_G = Lemma("sharp decrease", dL <= (M - rho) / 2 * dx2 + _SHARP_GAIN, _LADMM_G, (M, L))
+LINEARIZED_X_STEP = Lemma(
+    "x-step", q.dLx <= (M - rho) / 2 * dx2, _LADMM_G, first_step=0, certificate=_GRADIENT_OF_G
+)
+LINEARIZED_G = Lemma(
+    "sharp decrease",
+    dL <= (M - rho) / 2 * dx2 + _SHARP_GAIN,
+    _LADMM_G,
+    LADMM_G.thresholds["sharp"](SYMBOLIC),
+    certificate=_sharp(_GRADIENT_OF_G),
+)
 
-# What `verify` checks on every plain run of each method. At a small ρ it adds to these.
-LEMMAS = {
-    "admm": (
-        CONVEXITY, WEAK_CONVEXITY, DUAL_IDENTITY, X_STEP, Z_STEP, V_STEP,
-        LEMMA_1, LOWER_BOUND, SHARP_ADMM,
-    ),
-    "ladmm": (
-        CONVEXITY, WEAK_CONVEXITY, X_STEP, LINEARIZED_Z_STEP, LINEARIZED_V_STEP,
-        LEMMA_2, LEMMA_3_DECREASE, LEMMA_3_LOWER_BOUND, SHARP_LADMM, SHARP_LOWER_BOUND,
-    ),
-    "ladmm-g": (
-        CONVEXITY, DUAL_IDENTITY, LINEARIZED_X_STEP, Z_STEP, V_STEP,
-        LINEARIZED_G, LOWER_BOUND,
-    ),
-}  # fmt: skip
+# What `verify` checks on a plain run of each method at a large ρ. At a small one it adds to these.
+LEMMAS: dict[str, tuple[Lemma, ...]] = {
+    name: tuple(globals()[lemma] for lemma in method.lemma_names(Constants(L=1, sigma=1, M=1)))
+    for name, method in METHODS.items()
+}

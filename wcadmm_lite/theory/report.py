@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import Array
 from .._display import Table, Tabular
-from .symbols import typeset
+from .typesetting import typeset
 
 
 @dataclass(frozen=True, repr=False)

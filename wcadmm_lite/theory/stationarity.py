@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._checks import Array, count, finite_array, has_methods, nonnegative
 from ..functions.guard import Guard, guarded, machine_epsilon, rounding, value_noise
 from ..functions.penalties import Penalty
-from ..functions.protocols import check_pair, is_smooth
+from ..functions.protocols import Function, Smooth, Term, check_pair, declared, is_smooth
 from ..solvers.residual import DefaultTolerance, proximal_gradient_mapping
 from .report import Check
 
@@ -35,7 +34,7 @@ def directional_derivative(h: Callable[[Array], float], x: ArrayLike, d: ArrayLi
     return _derivative(h, x, d, value_noise(h, x))[0]
 
 
-def check_weak_convexity(g: Any, points: ArrayLike, modulus: float | None = None) -> Check:
+def check_weak_convexity(g: Function, points: ArrayLike, modulus: float | None = None) -> Check:
     """Check Proposition 2, g(y) + g′(y; x − y) − σ‖x − y‖²/2 ≤ g(x), on all pairs of points.
 
     `points` lists points of any one shape, or numbers for a function of one variable.
@@ -49,7 +48,7 @@ def check_weak_convexity(g: Any, points: ArrayLike, modulus: float | None = None
     >>> [wc.check_weak_convexity(g, grid, sigma).held for sigma in (1 / 3, 0.3)]
     [True, False]
     """
-    sigma = nonnegative("modulus", getattr(g, "modulus", None) if modulus is None else modulus)
+    sigma = nonnegative("modulus", declared(g, "modulus") if modulus is None else modulus)
     points = np.atleast_1d(finite_array("points", points))
     points = points[:, None] if points.ndim == 1 else points
     g, rows = guarded(g, "g"), []
@@ -73,7 +72,7 @@ def check_weak_convexity(g: Any, points: ArrayLike, modulus: float | None = None
 
 
 def check_stationarity(
-    f: Any, g: Any, x: ArrayLike, tol: float | None = None, samples: int = 100
+    f: Smooth, g: Function, x: ArrayLike, tol: float | None = None, samples: int = 100
 ) -> Check:
     """Check d-stationarity, ζ′(x; d) ≥ −tol, in directions d with Σ∣dⱼ∣ = 1, and return a `Check`.
 
@@ -118,11 +117,11 @@ def _directions(shape: tuple[int, ...], samples: int, last: list[Array]) -> Iter
         yield d / np.abs(d).sum()
 
 
-def _leaves_domain(g: Any, x: Array, d: Array) -> bool:
+def _leaves_domain(g: Function, x: Array, d: Array) -> bool:
     return isinstance(g, Guard) and g(x + 1e-2 * (1 + np.abs(x).max()) * d) == math.inf
 
 
-def _derivative(h: Any, x: Array, d: Array, noise: float) -> tuple[float, float]:
+def _derivative(h: Term, x: Array, d: Array, noise: float) -> tuple[float, float]:
     """Return h′(x; d) and an estimate of its error. Outside the domain of h it is −∞."""
     if isinstance(h, Penalty):
         outward = np.where(x == 0, np.abs(d), np.sign(x) * d)

@@ -1,15 +1,18 @@
 """The vocabulary of the lemmas: constants, and quantities of the step from t to t + 1."""
 
+from typing import Any
+
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
-from sympy.printing.str import StrPrinter
+
+from ..solvers.method import Constants
+from ..solvers.quantities import merit_weight
 
 rho, L = sp.symbols("rho L", positive=True)
 sigma = sp.Symbol("sigma", nonnegative=True)
-CONSTANTS = (rho, L, sigma)
 M = sp.Symbol("M", nonnegative=True)  # how sharply a smooth g can curve upward
 tau, tau_x = sp.symbols("tau tau_x", positive=True)  # the relative errors of inexact steps
-ALL_CONSTANTS = (*CONSTANTS, M, tau, tau_x)
+ALL_CONSTANTS = (rho, L, sigma, M, tau, tau_x)
+SYMBOLIC = Constants(L, sigma, M, rho, tau, tau_x, sp.sqrt)  # turns a threshold into a formula
 
 LATEX: dict[sp.Symbol, str] = {}  # in the order in which terms are typeset
 
@@ -31,7 +34,7 @@ denvelope = _quantity("denvelope", r"E_{t+1} - E_t")
 dmerit = _quantity("dmerit", r"V_{t+1} - V_t")
 dmodel = _quantity("dmodel", r"m_{t+1} - m_t")
 merit = _quantity("merit", r"V_{t+1}")
-model = _quantity("model", r"m_{t+1}")  # f(zᵗ) + ⟨∇f(zᵗ), r⟩ + g(xᵗ⁺¹), with r = xᵗ⁺¹ − zᵗ
+model = _quantity("model", r"m_{t+1}")
 lagrangian = _quantity("lagrangian", r"\mathcal{L}_{t+1}")
 kappa = _quantity("kappa", r"\kappa_{t+1}")
 kappa_sharp = _quantity("kappa_sharp", r"\tilde\kappa_{t+1}")
@@ -58,63 +61,21 @@ DEFINITIONS = {
     dkappa_inexact: dL + tau * (L + 2 * tau * rho) * (dz2 - dz2_prev),
     envelope: model + rho / 2 * r2,
     denvelope: dmodel + rho / 2 * (r2 - r2_prev),
-    merit: model + (L / 2 + rho / 4) * r2,
-    dmerit: dmodel + (L / 2 + rho / 4) * (r2 - r2_prev),
+    merit: model + merit_weight(rho, L) * r2,
+    dmerit: dmodel + merit_weight(rho, L) * (r2 - r2_prev),
 }
 CHANGES = (dL, dLx, dLz, dLv, dkappa, dkappa_sharp, dkappa_inexact, denvelope, dmerit, dmodel)
-LOOKING_BACK = (dz2_prev, above_g, dmodel, r2_prev, dr2)  # these need the step before, too
 
 
-class _PositiveFirst:
-    """Puts the positive terms of a sum first, to write σ − ρ where SymPy writes −ρ + σ."""
+def vocabulary(now: dict[str, Any], before: dict[str, Any]) -> dict[sp.Symbol, Any]:
+    """Return each symbol outside `DEFINITIONS`, from the recorded quantities of two steps.
 
-    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
-
-
-class _Printer(_PositiveFirst, LatexPrinter):
-    pass
-
-
-class _TextPrinter(_PositiveFirst, StrPrinter):
-    pass
-
-
-def to_text(expr: sp.Expr) -> str:
-    """Return an expression as plain text."""
-    return _TextPrinter().doprint(expr)
-
-
-def to_latex(expr: sp.Expr, names: dict[sp.Symbol, str] | None = None) -> str:
-    """Return LaTeX for an expression, with these names for its symbols."""
-    return _Printer({"symbol_names": names or {}}).doprint(expr)
-
-
-def typeset(expr: sp.Expr) -> str:
-    """Return LaTeX for an expression, as one term per quantity if it is linear in them."""
-    terms = {q: expr.diff(q) for q in LATEX if expr.has(q)}
-    if (
-        not terms
-        or expr.subs(dict.fromkeys(terms, 0))
-        or any(c.has(*LATEX) for c in terms.values())
-    ):
-        return to_latex(expr, {q: rf"\left({tex}\right)" for q, tex in LATEX.items()})
-    parts = []
-    for quantity, weight in terms.items():
-        tex = LATEX[quantity]
-        if weight != 1 and " - " in tex and not tex.startswith(r"\|"):
-            tex = rf"\left({tex}\right)"
-        if abs(weight) == 1:
-            parts.append(tex if weight == 1 else f"- {tex}")
-        else:
-            parts.append(rf"{_coefficient(weight)} \, {tex}")
-    return " + ".join(parts).replace("+ -", "-")
-
-
-def _coefficient(weight: sp.Expr) -> str:
-    if not weight.is_Add:
-        return to_latex(weight)
-    top, bottom = sp.fraction(sp.together(weight))
-    if bottom.is_Integer and bottom != 1:
-        return rf"\frac{{{to_latex(top)}}}{{{bottom}}}"
-    return rf"\left({to_latex(weight)}\right)"
+    They go by their names in a `History`, and are arrays for `verify` and formulas for `prove`.
+    """
+    return {symbol: now[symbol.name] for symbol in LATEX if symbol.name in now} | {
+        objective: now["fun"],
+        dL: now["lagrangian"] - before["lagrangian"],
+        dmodel: now["model"] - before["model"],
+        dz2_prev: before["dz2"],
+        r2_prev: before["r2"],
+    }

@@ -5,6 +5,7 @@ import sympy as sp
 
 import wcadmm_lite as wc
 from wcadmm_lite.solvers import State
+from wcadmm_lite.solvers.admm import METHODS
 from wcadmm_lite.theory import (
     LEMMAS,
     L,
@@ -17,10 +18,9 @@ from wcadmm_lite.theory import (
     variant_lemmas,
     worst_case,
 )
-from wcadmm_lite.theory.proofs import stored, trace
 from wcadmm_lite.theory.symbols import ALL_CONSTANTS
 
-CERTIFIED = list(stored.CERTIFICATES)
+CERTIFIED = [lemma for lemma in variant_lemmas.BOOK.values() if lemma.certificate]
 each_lemma = pytest.mark.parametrize("lemma", CERTIFIED, ids=lambda k: f"{k.methods[0]} {k.name}")
 
 
@@ -39,7 +39,7 @@ def test_no_coefficient_of_a_lemma_can_be_altered(lemma):
 
 def test_every_lemma_that_verify_checks_is_certified_or_is_a_premise():
     premises = {lemmas.CONVEXITY, lemmas.WEAK_CONVEXITY, lemmas.DUAL_IDENTITY}
-    assert {k for method in trace.METHODS for k in LEMMAS[method]} - premises <= set(CERTIFIED)
+    assert {k for method in METHODS for k in LEMMAS[method]} - premises <= set(CERTIFIED)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_a_weaker_hypothesis_breaks_the_proof(lemma, weaker):
 def test_the_inner_test_is_not_granted_where_no_inner_method_ran(monkeypatch):
     early = replace(variant_lemmas.INEXACT_DECREASE, first_step=0)  # it needs two inner solves
     assert certify(early).status == "proved"  # looking back, it begins at t = 1 all the same
-    monkeypatch.setattr(variant_lemmas.q, "LOOKING_BACK", ())
+    monkeypatch.setattr("wcadmm_lite.theory.lemma.LOOKING_BACK", ())
     assert certify(early).status == "undecided"
 
 
@@ -97,7 +97,7 @@ def test_a_sign_flipped_in_the_generator_breaks_every_proof(monkeypatch, signs):
             v = v + signs[2] * (x - z)
             yield State(x, z, v)
 
-    monkeypatch.setitem(trace.METHODS, "admm", flipped)
+    monkeypatch.setitem(METHODS, "admm", replace(METHODS["admm"], iterates=flipped))
     at = {rho: 2, L: 1, sigma: 0.3}
     assert certify(lemmas.LEMMA_1).status == "undecided"
     # With the v-step reversed, 𝓛 does still fall, but it falls through its floor.

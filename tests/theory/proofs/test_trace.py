@@ -13,9 +13,9 @@ import sympy as sp
 
 import wcadmm_lite as wc
 from wcadmm_lite.solvers import State, admm_iterates, baselines
-from wcadmm_lite.solvers.recursions import METHODS
+from wcadmm_lite.solvers.admm import METHODS
 from wcadmm_lite.theory import L, M, rho, sigma
-from wcadmm_lite.theory.proofs.names import is_value, place
+from wcadmm_lite.theory.proofs.names import Name
 from wcadmm_lite.theory.proofs.recording import Recording
 from wcadmm_lite.theory.proofs.trace import trace_onward, trace_start
 
@@ -53,14 +53,16 @@ def three_steps_back(f, g, start, rho):
         yield State(past[-1], past[-1], np.zeros_like(x))
 
 
-@pytest.mark.parametrize("method", [*METHODS.values(), in_place, three_steps_back])
+@pytest.mark.parametrize(
+    "method", [*(k.iterates for k in METHODS.values()), in_place, three_steps_back]
+)
 def test_the_trace_describes_a_real_run(method):
     f, g = wc.LogisticLoss([[1], [2], [-1]], [1, 1, 1]), wc.LeastSquares([[0.7]], [0.4])
     run = Recording(method, f, g, np.array([[0.2], [-0.4], [0.3]]), 1.5).advance(12)
     constants = AT | {M: R(1)}
     onward = trace_onward(method, constants, 2)
     for trace, t in (trace_start(method, constants, 1), 1), (onward, onward.t), (onward, 9):
-        names = [name for name in trace.meaning if not is_value(name)]
+        names = [name for name in trace.meaning if not name.is_value]
         seen = np.ravel([run.read(name, t, trace.proxes) for name in names])
         weights, basis = trace.reduce(names)
         assert len(basis) <= len(names) / 2
@@ -71,8 +73,8 @@ def test_the_trace_describes_a_real_run(method):
 def test_momentum_is_traced_from_an_arbitrary_memory():
     trace = trace_onward(three_steps_back, AT, 0)
     assert trace.t == 3  # when the deque has filled, and the start has left it
-    x, later = place("x"), place("x", 1)
-    slopes = sp.symbols(["∇f(x)", "s(x⁺)"], seq=False)
+    x, later = Name("x"), Name("x", 1)
+    slopes = Name("x", h="f"), Name("x", 1, h="g")
     assert (
         len(trace.independent([x, *slopes, later])) == 4
     )  # from the start, x⁺ would depend on these
@@ -95,7 +97,7 @@ def test_momentum_is_traced_from_an_arbitrary_memory():
 )
 def test_floats_become_exact(update, factor):
     meaning = trace_start(stepping(update), AT, 0).meaning
-    assert meaning[place("x", 1)] == factor * meaning[place("x")]
+    assert meaning[Name("x", 1)] == factor * meaning[Name("x")]
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from ...functions.guard import is_trusted
 from ...functions.losses import Loss
 from ...functions.penalties import Penalty
 from ...functions.protocols import Function, Smooth
-from ..admm import admm, ladmm, starting_points
 from ..driver import MAX_ITER
+from ..minimise import admm, ladmm, starting_points
 from ..results import Run
 from .method import WorkingSet, unwrapped
 from .separation import NO_MINIMISER, separates

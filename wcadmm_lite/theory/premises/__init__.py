@@ -5,16 +5,17 @@ passed. So a failure names its cause, which a failed lemma cannot do.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import Array
-from ...functions.protocols import is_smooth, known_nonconvex
+from ..._checks import Array, nonnegative
+from ...functions.protocols import Term, constant, declared, is_smooth, known_nonconvex
 from ...solvers.results import History, Run
+from .. import symbols as q
 from ..report import Check
 from . import comparisons as compare
 from . import proxes
@@ -23,18 +24,30 @@ from .probes import Line, Probes, chords, loose
 
 
 class Stated(NamedTuple):
-    """A constant, which is infinite if unknown, and whether the caller gave it to `verify`."""
+    """A constant, which is infinite if unknown, and its origin if the function does not vouch."""
 
-    value: float
-    given: bool
+    value: float = math.inf
+    origin: str = ""  # "given" by the caller, or "estimated"
+
+    @classmethod
+    def of(cls, function: object, name: str, given: float | None = None) -> "Stated":
+        """Return the caller's value if there is one, and otherwise the function's own."""
+        if given is not None:
+            return cls(nonnegative(name, given), "given")
+        value, is_estimate = constant(function, name), declared(function, "is_estimate")
+        return cls(value, "estimated" if is_estimate and is_estimate(name) else "")
 
 
-def premises(run: Run, h: History, probes: Probes, stated: dict[str, Stated]) -> list[Check]:
+def premises(
+    probes: Probes, needs_f: Container[str], needs_g: Container[str], stated: dict[Any, Stated]
+) -> list[Check]:
     """Check each method that the run called, the convexity of f, and each finite constant."""
-    return [*_of_f(run, h, probes, stated["L"]), *_of_g(run, h, probes, stated)]
+    finite = {symbol: each for symbol, each in stated.items() if each.value < math.inf}
+    of_f = _of_f(probes, "prox" in needs_f, finite.get(q.L))
+    return [*of_f, *_of_g(probes, "prox" in needs_g, finite.get(q.sigma), finite.get(q.M))]
 
 
-def _of_f(run: Run, h: History, probes: Probes, L: Stated) -> Iterator[Check]:
+def _of_f(probes: Probes, uses_prox: bool, L: Stated | None) -> Iterator[Check]:
     f, near, far = probes.f, probes.near(probes.f), probes.far()
     yield (gradient := _gradient("f", probes, f, near, far))
     if not known_nonconvex(f):
@@ -43,38 +56,40 @@ def _of_f(run: Run, h: History, probes: Probes, L: Stated) -> Iterator[Check]:
         yield _check("f convex", "f is not convex", test(lines), test(chords(probes.x, far)))
     if gradient.fault and gradient.applies:
         return  # the other two tests rest on the gradient
-    if L.value < math.inf:
+    if L:
         test = partial(compare.greatest_curvature, probes, f)
-        on_path = _descent_on_path(h, probes, L.value)
+        on_path = _descent_on_path(probes, L.value)
         yield _constant("f.lipschitz", L, test, near[::2] + far[:1], on_path)
-    if run.method != "ladmm" and not run.variant.tau:
+    if uses_prox:
         yield _check("f.prox", "f.prox is not the prox of f", proxes.solves(probes, f, near))
 
 
-def _of_g(run: Run, h: History, probes: Probes, stated: dict[str, Stated]) -> Iterator[Check]:
-    g, uses_grad = probes.g, run.method == "ladmm-g" or bool(run.variant.tau_x)
+def _of_g(
+    probes: Probes, uses_prox: bool, sigma: Stated | None, M: Stated | None
+) -> Iterator[Check]:
+    g = probes.g
     lines: list[Line] = []
-    if uses_grad or is_smooth(g):  # the residual calls it too
+    if not uses_prox or is_smooth(g):  # the residual calls the gradient too
         near, far = probes.near(g), probes.far()
         lines += chords(probes.x, near[1:] + far) + compare.flattest_lines(probes, g, near[::2])
         yield (gradient := _gradient("g", probes, g, near, far))
-        if not gradient.fault and stated["M"].value < math.inf:
+        if M and not gradient.fault:
             test = partial(compare.greatest_curvature, probes, g)
-            yield _constant("g.lipschitz", stated["M"], test, near[::2] + far[:1])
-    if not uses_grad and getattr(g, "exact_prox", True):
+            yield _constant("g.lipschitz", M, test, near[::2] + far[:1])
+    if uses_prox and declared(g, "exact_prox"):
         found = proxes.results(probes, g)
         lines += chords(found[0].x, [prox.x for prox in found[1:7]]) if found else []
-        inside = [*_inside_on_path(run, h), *proxes.inside_domain(found)]
+        inside = [*_inside_on_path(probes.run, probes.history), *proxes.inside_domain(found)]
         yield (domain := _check("domain of g", "g.prox leaves the domain of g", inside))
         if not domain.fault:
             gains = proxes.least_cost(probes, g, found)
             yield _check("g.prox", "g.prox is not the prox of g", gains)
-    if stated["σ"].value < math.inf and run.method != "ladmm-g":
+    if sigma:
         bends = partial(compare.least_curvature, probes, g)
-        yield _constant("g.modulus", stated["σ"], bends, lines + probes.rays())
+        yield _constant("g.modulus", sigma, bends, lines + probes.rays())
 
 
-def _gradient(name: str, probes: Probes, h: Any, near: list[Array], far: list[Array]) -> Check:
+def _gradient(name: str, probes: Probes, h: Term, near: list[Array], far: list[Array]) -> Check:
     fault, test = f"{name}.grad is not the gradient of {name}", partial(compare.gradient, probes, h)
     return _check(f"{name}.grad", fault, test(near), test(far))
 
@@ -87,16 +102,16 @@ def _constant(
     on_path: Iterable[Comparison] = (),
 ) -> Check:
     """Test a constant. One that the caller gave may be meant only for the first, nearest place."""
-    fault = f"{name}{' as given' * stated.given}, {stated.value:.4g}, is too small"
-    near, far = (places[:1], places[1:]) if stated.given else (places, [])
+    given = stated.origin == "given"
+    fault = f"{name}{' as given' * given}, {stated.value:.4g}, is too small"
+    near, far = (places[:1], places[1:]) if given else (places, [])
     return _check(name, fault, [*on_path, *test(stated.value, near)], test(stated.value, far))
 
 
-def _descent_on_path(h: History, probes: Probes, L: float) -> Iterator[Comparison]:
+def _descent_on_path(probes: Probes, L: float) -> Iterator[Comparison]:
     """Find the step at which f rose furthest above the parabola of the descent lemma."""
-    size = np.maximum(h.size[:-1], h.size[1:]) * np.maximum(
-        1, probes.stiffness(probes.f) / h.rho[1:]
-    )
+    h, stiffness = probes.history, probes.stiffness(probes.f)
+    size = np.maximum(h.size[:-1], h.size[1:]) * np.maximum(1, stiffness / h.rho[1:])
     bound, allowance = L / 2 * h.dz2, loose(probes.f) * size
     if (excess := np.nan_to_num(h.above_f - bound - allowance, posinf=0)).max(initial=0) > 0:
         t = excess.argmax()

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
 from ...functions.guard import attempt, rounding, value_noise
+from ...functions.protocols import Term
 from ...solvers.norms import dot, norm
 from .probes import Line, Probes, chords, loose, tight
 
@@ -27,7 +28,7 @@ class Comparison(NamedTuple):
         return not math.isnan(self.larger - self.smaller + self.allowance)
 
 
-def gradient(probes: Probes, h: Any, points: list[Array]) -> Iterator[Comparison]:
+def gradient(probes: Probes, h: Term, points: list[Array]) -> Iterator[Comparison]:
     """The mean slope along a short line, by Simpson's rule, is the values' difference quotient.
 
     The lines are a random one, that of the gradient, and one in the entries where that is zero.
@@ -56,7 +57,7 @@ def gradient(probes: Probes, h: Any, points: list[Array]) -> Iterator[Comparison
 
 
 def least_curvature(
-    probes: Probes, h: Any, sigma: float, lines: list[Line]
+    probes: Probes, h: Term, sigma: float, lines: list[Line]
 ) -> Iterator[Comparison]:
     """Between two points, h rises above its chord by no more than a parabola of curvature σ."""
     for line in lines:
@@ -80,7 +81,7 @@ def least_curvature(
             yield Comparison(rise, sigma * unit, error, evidence, x)
 
 
-def flattest_lines(probes: Probes, h: Any, points: list[Array]) -> list[Line]:
+def flattest_lines(probes: Probes, h: Term, points: list[Array]) -> list[Line]:
     """Return a long and a short line from each point, where a smooth h seems to curve least."""
     lines = []
     for x in points:
@@ -91,7 +92,7 @@ def flattest_lines(probes: Probes, h: Any, points: list[Array]) -> list[Line]:
 
 
 def greatest_curvature(
-    probes: Probes, h: Any, bound: float, points: list[Array]
+    probes: Probes, h: Term, bound: float, points: list[Array]
 ) -> Iterator[Comparison]:
     """The slope grows no faster than the bound, even where it seems to grow fastest."""
     for x in points:
@@ -103,7 +104,7 @@ def greatest_curvature(
         yield Comparison(curvature, bound, error, evidence, x)
 
 
-def _extreme_directions(probes: Probes, h: Any, x: Array) -> tuple[Array, Array]:
+def _extreme_directions(probes: Probes, h: Term, x: Array) -> tuple[Array, Array]:
     """Return unit vectors of low and of high curvature at x, by twelve Lanczos steps."""
     here, rest, length = attempt(h.grad, x), probes.direction(), tight(h) ** (2 / 5) * probes.scale
     basis: list[Array] = []

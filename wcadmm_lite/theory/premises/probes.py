@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ..._checks import Array
 from ...functions.guard import attempt, guarded, machine_epsilon, rounding
-from ...functions.protocols import constant
+from ...functions.protocols import Term, constant, declared
 from ...solvers.norms import norm, square
 from ...solvers.results import History, Run
 
@@ -28,7 +28,9 @@ class Probes:
         The size of an entry: that of x, of a gradient step from it, or of the start.
     """
 
-    def __init__(self, run: Run, history: History) -> None:
+    def __init__(self, run: Run) -> None:
+        history = cast(History, run.history)
+        self.run, self.history = run, history
         self.f, self.g, rho = guarded(run.f, "f"), guarded(run.g, "g"), history.rho
         self.steps = [1 / float(value) for value in (rho.min(), rho[0], np.median(rho))]
         largest = np.abs(run.x).max()
@@ -39,16 +41,16 @@ class Probes:
         self._matrices = self._symmetric_shape()
         self._rng = np.random.default_rng(0)
 
-    def stiffness(self, h: Any) -> float:
+    def stiffness(self, h: Term) -> float:
         """Return the size of the terms in h(x) over ‖x‖², however much they cancel."""
         L = constant(h, "lipschitz") if h is self.f else math.inf
-        return (1 / self.steps[0] + (L if math.inf > L else 0)) * getattr(h, "cancellation", 1)
+        return (1 / self.steps[0] + (L if math.inf > L else 0)) * declared(h, "cancellation")
 
-    def value_error(self, h: Any, x: Array, value: float) -> float:
+    def value_error(self, h: Term, x: Array, value: float) -> float:
         """Return the error allowed in the value of h near x."""
         return tight(h) * (abs(value) + self.stiffness(h) * (square(x) + self.scale**2))
 
-    def gradient_error(self, h: Any, x: Array, gradient: Array) -> float:
+    def gradient_error(self, h: Term, x: Array, gradient: Array) -> float:
         """Return the error allowed in the gradient of h near x, as a length."""
         size = norm(gradient) + self.stiffness(h) * (norm(x) + self.scale)
         return max(tight(h), rounding(h)) * size
@@ -77,7 +79,7 @@ class Probes:
             yield y, step
             yield -y, step / 2  # the other signs, at a step that the run did not take
 
-    def near(self, h: Any) -> list[Array]:
+    def near(self, h: Term) -> list[Array]:
         """Return x, a point beside it, and one beside the origin, for a smooth h."""
         moves = 0.01 * self.direction(), 0.01 * self.direction() - self.x
         points = [self.x, *(self.x + self.shortened(h, self.x, move) for move in moves)]
@@ -88,7 +90,7 @@ class Probes:
         away = self.direction()
         return [self.x + away, -self.x - away, self.x + 5 * self.direction()]
 
-    def shortened(self, h: Any, x: Array, move: Array) -> Array:
+    def shortened(self, h: Term, x: Array, move: Array) -> Array:
         """Return a move from x, cut so that it passes no pole of an h with no Lipschitz constant.
 
         It is cut until h is finite at its end, and the gradient is nearly linear on the way.
@@ -118,12 +120,12 @@ class Probes:
         return shape if all(np.abs(m - m.mT).max() <= 1e-5 * self.scale for m in matrices) else ()
 
 
-def tight(h: Any) -> float:
+def tight(h: Term) -> float:
     """Return the relative error allowed in a value of h: 4e-11, or 2e-5 in single precision."""
     return machine_epsilon(h) ** (2 / 3)
 
 
-def loose(h: Any) -> float:
+def loose(h: Term) -> float:
     """Return the same for a prox or a constant, which may come from an iteration: 1e-6, or 3e-3."""
     return rounding(h) ** (2 / 5) / 2
 

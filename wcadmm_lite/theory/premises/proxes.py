@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
 from ...functions.guard import attempt, value_noise
+from ...functions.protocols import Term
 from ...solvers.norms import dot, norm, square
 from .comparisons import Comparison
 from .probes import Probes, loose
@@ -27,7 +28,7 @@ class Prox(NamedTuple):
         return self.value - value + (dot(self.y - self.x, move) - square(move) / 2) / self.step
 
 
-def solves(probes: Probes, h: Any, points: list[Array]) -> Iterator[Comparison]:
+def solves(probes: Probes, h: Term, points: list[Array]) -> Iterator[Comparison]:
     """For a smooth h, the prox x of y solves x + step·∇h(x) = y."""
     for point, step in zip(points, probes.steps, strict=False):
         y = point + step * attempt(h.grad, point)
@@ -42,7 +43,7 @@ def solves(probes: Probes, h: Any, points: list[Array]) -> Iterator[Comparison]:
                 yield Comparison(1, 0, 0, f"at the step {step:.4g}, its answer is not finite", y)
 
 
-def results(probes: Probes, h: Any) -> list[Prox]:
+def results(probes: Probes, h: Term) -> list[Prox]:
     """Return the prox of each probe that it does not refuse."""
     calls = [(y, step, attempt(h.prox, y, step)) for y, step in probes.prox_inputs()]
     return [Prox(y, step, x, attempt(h, x)) for y, step, x in calls if np.ndim(x)]
@@ -56,7 +57,7 @@ def inside_domain(found: list[Prox]) -> Iterator[Comparison]:
         yield Comparison(outside, 0, 0, evidence, prox.y)
 
 
-def least_cost(probes: Probes, h: Any, found: list[Prox]) -> Iterator[Comparison]:
+def least_cost(probes: Probes, h: Term, found: list[Prox]) -> Iterator[Comparison]:
     """No rival u has a lower cost h(u) + ‖u − y‖²/(2·step) than the prox of y.
 
     A test for a constraint set has a tolerance, and a point just outside the set would gain a

@@ -4,12 +4,13 @@ A fault in any of these could call a false claim proved:
 
 - this file, whose facts are proved by hand in the book, and SymPy's algebra;
 - the tracer, in `vectors`, `recording`, `memory` and `trace`;
-- the meaning of a claim: `names`, `symbols.DEFINITIONS`, and `decimal`, which reads a float;
-- `proving.prove`, with `traces_for` and `_tie_unread`, which choose the steps and the starts,
-  `_linear`, `_spelled` and `_below`, which write out the goal, and `_certificates`, which must
-  find a certificate for every trace;
-- for `certify`, all the functions of `stored`, such as `_signs`, which decides the sign of a
-  multiplier, and its ranges of ρ and τ, though not the certificates;
+- the meaning of a claim: `names`, `solvers.quantities`, `vocabulary` and `DEFINITIONS` in
+  `symbols`, and `decimal`, which reads a float;
+- `proving.prove`, with `Lemma.begins`, `traces_for` and `_tie_unread`, which choose the steps and
+  the starts, `_linear`, `_spelled` and `_below`, which write out the goal, and `_certificates`,
+  which must find a certificate for every trace;
+- for `certify`, all of `certifying`, such as `_signs`, which decides the sign of a multiplier,
+  and its ranges of ρ and τ, though not the lemmas' certificates;
 - `convergence._Problem.prove`, which must heed this file's answer;
 - the wording of a verdict, in `proof` and `verdict`.
 
@@ -23,8 +24,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..symbols import L, M, rho, sigma, tau, tau_x
+from ..typesetting import to_text
 from . import names
-from .names import OBJECTIVE, RESIDUAL, Point, is_value, shift
+from .names import OBJECTIVE, RESIDUAL, Point, shift
 from .trace import Trace
 
 
@@ -57,11 +59,9 @@ class Fact(NamedTuple):
                 return M / 2 * d**2 - above
             case "gg", "two-sided curvature" if M in trace.constants:  # g + σ‖x‖²/2 is convex
                 return above + sigma / 2 * d**2 - (w + sigma * d) ** 2 / (2 * (M + sigma))
-            case "ff" | "gg", "inner test" if (
-                b in trace.prox_steps and shift(a.place, 1) == b.place
-            ):
+            case "ff" | "gg", "inner test" if b in trace.prox_steps and a.place.later(1) == b.place:
                 share, iterate = (tau, "z") if b.h == "f" else (tau_x, "x")
-                if share in trace.constants and names.parse(b.place).letter == iterate:
+                if share in trace.constants and b.place.letter == iterate:
                     return (share * rho * d) ** 2 - names.inner_error(b) ** 2
         return sp.nan
 
@@ -82,7 +82,7 @@ class Square(NamedTuple):
     def slack(self, trace: Trace) -> sp.Expr:
         """Return the square, or NaN if the sum is not a combination of vectors."""
         vector = sp.expand(sum(weight * u for weight, u in self.parts))
-        vectors = [s for s in vector.free_symbols & set(trace.meaning) if not is_value(s)]
+        vectors = [s for s in vector.free_symbols & set(trace.meaning) if not s.is_value]
         for term in sp.Add.make_args(vector):
             weight, u = term.as_independent(*vectors)
             if not (weight.is_real and u in vectors):
@@ -90,12 +90,17 @@ class Square(NamedTuple):
         return vector**2
 
     def __str__(self) -> str:
-        return f"‖{names.combination(self.parts, names.text)}‖²"
+        return f"‖{names.combination(self.parts, to_text)}‖²"
 
     @property
     def latex(self) -> str:
         """The squared norm, in LaTeX."""
         return rf"\| {names.combination(self.parts, names.latex)} \|^2"
+
+
+def square(vector: sp.Expr) -> Square:
+    """Return the squared norm of one vector."""
+    return Square([(sp.S.One, vector)])
 
 
 Certificate = list[tuple[sp.Expr, Fact | Square]]  # multipliers, each with a nonnegative quantity

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from ..._display import Table, Tabular
-from ...solvers.recursions import Method
+from ...solvers.method import Recursion
 from ..symbols import L, rho, sigma
 from . import limits, names
 from .divergence import describe, find_divergence
@@ -20,7 +20,7 @@ from .verdict import COERCIVE, Convergence
 _DEPTHS = {1: "the latest step", 2: "the latest two steps"}
 
 
-def prove_convergence(method: str | Method, at: Mapping[Any, Any]) -> Convergence:
+def prove_convergence(method: str | Recursion, at: Mapping[Any, Any]) -> Convergence:
     """Prove or refute that a method converges, for every convex f and weakly convex g.
 
     To converge means: whenever ζ = f + g is coercive, from any start, the xᵗ stay bounded and all
@@ -60,7 +60,7 @@ def prove_convergence(method: str | Method, at: Mapping[Any, Any]) -> Convergenc
 class _Problem:
     """A method at given constants, traced with two steps of history."""
 
-    def __init__(self, method: str | Method, constants: Constants) -> None:
+    def __init__(self, method: str | Recursion, constants: Constants) -> None:
         if irrational := [str(x) for x in constants.values() if not x.is_Rational]:
             raise ValueError(f"an exact proof needs rational constants, got {irrational[0]}")
         self.name, self.method = find_method(method)
@@ -126,7 +126,7 @@ class Bounds(Tabular):
         return Table(caption, ["refuted at ρ", "proved at ρ"], [row])
 
 
-def least_rho(method: str | Method, at: Mapping[Any, Any]) -> Bounds:
+def least_rho(method: str | Recursion, at: Mapping[Any, Any]) -> Bounds:
     """Find the least ρ at which `prove_convergence` succeeds, and the largest at which it refutes.
 
     The search climbs from L/1024 to 128 times the largest constant, and then bisects to 0.5%. It

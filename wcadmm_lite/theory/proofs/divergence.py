@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..._checks import Array
 from ...solvers import State
-from ...solvers.recursions import Method
+from ...solvers.method import Recursion
 from ..counterexample import Counterexample, Quadratic, rational
 from ..symbols import L, M, rho, sigma
 from .recording import Recording, on_floats
@@ -21,7 +21,7 @@ _START = np.array([[1, 0.5], [0.75, -0.25], [-0.5, 0.125]])  # x, z and v, in no
 _STEPS, _FAR = 1000, 1e6
 
 
-def find_divergence(name: str, method: Method, trace: Trace) -> Counterexample | None:
+def find_divergence(name: str, method: Recursion, trace: Trace) -> Counterexample | None:
     """Return admissible f and g, with ζ strongly convex and least at 0, on which x stays away."""
     opening = trace_start(method, trace.constants, trace.t)  # it has every step size that is used
     value, rounded = float(trace.constants[rho]), partial(on_floats, method)
@@ -61,7 +61,7 @@ def admissible(f: Quadratic, g: Quadratic, trace: Trace) -> bool:
     return min(map(least, weak)) >= 0 and min(map(least, strict)) > 0 and not any(f.tilt + g.tilt)
 
 
-def stays_away(method: Method, f: Quadratic, g: Quadratic, start: Array, trace: Trace) -> bool:
+def stays_away(method: Recursion, f: Quadratic, g: Quadratic, start: Array, trace: Trace) -> bool:
     """Tell exactly whether xᵗ fails to tend to 0.
 
     On quadratics, a step is an affine map of the n − 1 numbers that the method remembers. So each
@@ -127,7 +127,7 @@ class _Batch:
         return np.linalg.solve(np.eye(y.shape[1]) + step * self.hessians, y - step * self.tilts)
 
 
-def _race(method: Method, pairs: list[Pair], value: float) -> tuple[Array, int]:
+def _race(method: Recursion, pairs: list[Pair], value: float) -> tuple[Array, int]:
     """Run the method on all pairs until one is far out. Return each one's growth, and the steps."""
     f, g = map(_Batch, zip(*pairs, strict=True))
     start = State(*(row[: f.tilts.shape[1], None] + 0 * f.tilts for row in _START))

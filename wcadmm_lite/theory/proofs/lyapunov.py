@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from .checker import Lyapunov
-from .names import OBJECTIVE, RESIDUAL, Point, f_at_x, place, shift, x
+from .names import OBJECTIVE, RESIDUAL, Name, Point, f_at_x, shift, x
 from .program import Program, differences
 from .rounding import find_certificate, rounded
 from .sdp import solve
@@ -53,9 +53,9 @@ def find_lyapunov(trace: Trace, depth: int) -> Lyapunov | None:
 def _terms(trace: Trace, depth: int) -> list[sp.Expr]:
     """Return what V may add to ζ(xᵗ): heights above tangents, and inner products."""
     states = [("g", "x"), ("f", "x")]
-    if trace.meaning[place("z")] != trace.meaning[place("z", 1)]:  # the method moves z
+    if trace.meaning[Name("z")] != trace.meaning[Name("z", 1)]:  # the method moves z
         states.append(("f", "z"))
-    points = [Point(h, place(letter, -k)) for k in range(depth) for h, letter in states]
+    points = [Point(h, Name(letter, -k)) for k in range(depth) for h, letter in states]
     points = trace.distinct([*points, *(p for p, k in trace.called.items() if -depth < k <= 0)])
     heights = [p.above(x if p.h == "g" else f_at_x) for p in points if p not in (x, f_at_x)]
     vectors = trace.independent([*differences(points), RESIDUAL])

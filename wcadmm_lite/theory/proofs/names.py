@@ -4,88 +4,109 @@ x⁺ is xᵗ⁺¹ and z⁻ is zᵗ⁻¹. y₁, y₂, … are the places of a ste
 s(x) is the subgradient of g that the prox gave, or the gradient if g is smooth.
 """
 
-import re
+import operator
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ...solvers.quantities import Iterate, implied_subgradient, quantities
 from .. import symbols as q
+from ..typesetting import to_latex
 
-_PLACE = re.compile("([xzvy])([₀-₉]*)([⁺⁻]*)")
-_LOWER = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_RAISE = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-
-
-def place(letter: str, offset: int = 0, index: int | None = None) -> sp.Symbol:
-    """Return the name of x, z, v or y at step t + offset."""
-    number = "" if index is None else str(index + 1).translate(_LOWER)
-    mark = "⁺" if offset > 0 else "⁻"
-    return sp.Symbol(letter + number + mark * abs(offset))
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-class Parts(NamedTuple):
-    """The parts of a name: f, g, ∇f, s or nothing, and then the arguments of `place`."""
+class Name(sp.Symbol):
+    """A place near step t, or the value or the slope of f or g there. Its text is only printed.
 
-    prefix: str
-    letter: str
-    offset: int
-    call: int | None
+    Attributes
+    ----------
+    letter, offset, call
+        The place: x, z or v at step t + offset, or y for the call with this index in that step.
+    h : str
+        "f" or "g" for a value or a slope, and "" for the place itself.
+    is_value : bool
+    """
+
+    __slots__ = ("call", "h", "is_value", "letter", "offset")
+    class_key = sp.Symbol.class_key  # so a formula prints in the order that plain symbols give
+
+    def __new__(
+        cls, letter: str, offset: int = 0, call: int | None = None, h: str = "", value: bool = False
+    ) -> "Name":
+        number = "" if call is None else str(call + 1).translate(_SUBSCRIPTS)
+        text = letter + number + ("⁺" if offset > 0 else "⁻") * abs(offset)
+        if h:
+            text = f"{h if value else {'f': '∇f', 'g': 's'}[h]}({text})"
+        self = super().__new__(cls, text)
+        self.letter, self.offset, self.call, self.h, self.is_value = letter, offset, call, h, value
+        return self
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict]:
+        return (self.letter, self.offset, self.call, self.h, self.is_value), {}
+
+    def later(self, steps: int) -> "Name":
+        """Return the name of the same thing some steps later."""
+        return Name(self.letter, self.offset + steps, self.call, self.h, self.is_value)
+
+    @property
+    def point(self) -> "Point":
+        """The point to which a value or a slope belongs."""
+        return Point(self.h, Name(self.letter, self.offset, self.call))
+
+    @property
+    def latex(self) -> str:
+        """The name in LaTeX."""
+        time = f"{{t{self.offset:+}}}" if self.offset else "t"
+        place = f"{self.letter}{'' if self.call is None else f'_{{{self.call + 1}}}'}^{time}"
+        if not self.h or self.is_value:
+            return f"{self.h}({place})" if self.h else place
+        if self.h == "f":
+            return rf"\nabla f({place})"
+        return f"s^{time}" if self.letter == "x" else f"s({place})"
 
 
-def parse(symbol: sp.Symbol) -> Parts:
-    """Split a name into its parts."""
-    ((letter, number, marks),) = _PLACE.findall(symbol.name)
-    index = int(number.translate(_RAISE)) - 1 if number else None
-    return Parts(symbol.name.rpartition("(")[0], letter, marks.count("⁺") - marks.count("⁻"), index)
+class Point(NamedTuple):
+    """A place where the function h, which is "f" or "g", is evaluated."""
 
+    h: str
+    place: Name
 
-def is_value(symbol: sp.Symbol) -> bool:
-    """Tell whether a name stands for a value of f or g, and not for a vector."""
-    return symbol.name.startswith(("f(", "g("))
+    @property
+    def value(self) -> Name:
+        """The name of the function's value there."""
+        return Name(self.place.letter, self.place.offset, self.place.call, self.h, value=True)
+
+    @property
+    def slope(self) -> Name:
+        """The name of its gradient or subgradient there."""
+        return Name(self.place.letter, self.place.offset, self.place.call, self.h)
+
+    def above(self, b: "Point") -> sp.Expr:
+        """Return how far the function at b lies above its tangent at this point."""
+        return b.value - self.value - self.slope * (b.place - self.place)
 
 
 def shift(expr: sp.Expr, steps: int) -> sp.Expr:
     """Return the same expression some steps later."""
-
-    def moved(symbol: sp.Symbol) -> sp.Symbol:
-        prefix, letter, offset, index = parse(symbol)
-        later = place(letter, offset + steps, index)
-        return sp.Symbol(f"{prefix}({later.name})") if prefix else later
-
-    return expr.xreplace({s: moved(s) for s in expr.free_symbols - set(q.ALL_CONSTANTS)})
+    return expr.xreplace({name: name.later(steps) for name in expr.atoms(Name)})
 
 
 def latex(expr: sp.Expr) -> str:
     """Return LaTeX for an expression in these names, with products of vectors as inner products."""
-    constants = set(q.ALL_CONSTANTS)
-    if expr.free_symbols <= constants:
-        return q.to_latex(expr)
-    weight, rest = expr.as_independent(*expr.free_symbols - constants, as_Add=False)
+    if not (names := expr.atoms(Name)):
+        return to_latex(expr)
+    weight, rest = expr.as_independent(*names, as_Add=False)
     if rest.is_Pow and weight == 1:
         return rf"\| {latex(rest.base)} \|^2"
     if rest.is_Mul and abs(weight) == 1:
         sign = "-" if weight == -1 else ""
-        return rf"{sign} \langle {', '.join(map(latex, rest.args))} \rangle"
-    if expr.is_Add and any(map(is_value, expr.free_symbols)):
+        return rf"{sign} \langle {', '.join(map(latex, rest.as_ordered_factors()))} \rangle"
+    if expr.is_Add and any(name.is_value for name in names):
         terms = sorted(expr.args, key=lambda term: (len(term.free_symbols), term.is_Mul))
         return " + ".join(map(latex, terms)).replace("+ -", "-")
-
-    def spell(symbol: sp.Symbol) -> str:
-        prefix, letter, offset, index = parse(symbol)
-        time = f"{{t{offset:+}}}" if offset else "t"
-        inner = f"{letter}{'' if index is None else f'_{{{index + 1}}}'}^{time}"
-        if (prefix, letter) == ("s", "x"):
-            return f"s^{time}"
-        return f"{prefix}({inner})".replace("∇", r"\nabla ") if prefix else inner
-
-    return q.to_latex(expr, {s: spell(s) for s in expr.free_symbols - constants})
-
-
-def text(expr: sp.Expr) -> str:
-    """Return plain text for an expression, with the positive terms of a sum first."""
-    terms = sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
-    return " + ".join(map(str, terms)).replace("+ -", "- ")
+    return to_latex(expr, {name: name.latex for name in names})
 
 
 def combination(parts: list[tuple[sp.Expr, sp.Expr]], write: Callable[[sp.Expr], str]) -> str:
@@ -98,73 +119,32 @@ def combination(parts: list[tuple[sp.Expr, sp.Expr]], write: Callable[[sp.Expr],
     return " ".join(pieces).removeprefix("+ ")
 
 
-class Point(NamedTuple):
-    """A place where the function h, which is "f" or "g", is evaluated."""
-
-    h: str
-    place: sp.Symbol
-
-    @classmethod
-    def of(cls, symbol: sp.Symbol) -> "Point":
-        """Return the point to which the name of a value or a slope belongs."""
-        prefix, letter, offset, index = parse(symbol)
-        return cls("f" if "f" in prefix else "g", place(letter, offset, index))
-
-    @property
-    def value(self) -> sp.Symbol:
-        """The name of the function's value there."""
-        return sp.Symbol(f"{self.h}({self.place.name})")
-
-    @property
-    def slope(self) -> sp.Symbol:
-        """The name of its gradient or subgradient there."""
-        return sp.Symbol(f"{'∇f' if self.h == 'f' else 's'}({self.place.name})")
-
-    def above(self, b: "Point") -> sp.Expr:
-        """Return how far the function at b lies above its tangent at this point."""
-        return b.value - self.value - self.slope * (b.place - self.place)
-
-
-x, x_next = (Point("g", place("x", k)) for k in (0, 1))
-z_prev, z, z_next = (Point("f", place("z", k)) for k in (-1, 0, 1))
+x, x_next = (Point("g", Name("x", k)) for k in (0, 1))
+z_prev, z, z_next = (Point("f", Name("z", k)) for k in (-1, 0, 1))
 f_at_x, f_at_x_next = Point("f", x.place), Point("f", x_next.place)
 OBJECTIVE, RESIDUAL = f_at_x.value + x.value, f_at_x.slope + x.slope  # both at xᵗ
 
 
 def inner_error(point: Point) -> sp.Expr:
     """Return the gradient of ADMM's subproblem at its rough solution, the iterate z or x."""
-    k = parse(point.place).offset
+    k = point.place.offset
     if point.h == "f":
-        return point.slope - q.rho * place("v", k)
-    return point.slope + q.rho * (point.place - place("z", k - 1) + place("v", k - 1))
+        return point.slope - q.rho * Name("v", k)
+    return point.slope - implied_subgradient(q.rho, point.place, Name("z", k - 1), Name("v", k - 1))
 
 
-def _lagrangian(i: int, j: int, k: int) -> sp.Expr:
-    """Return 𝓛 with x, z and v taken at these offsets."""
-    x, z = Point("g", place("x", i)), Point("f", place("z", j))
-    gap = x.place - z.place
-    return z.value + x.value + q.rho * place("v", k) * gap + q.rho / 2 * gap**2
+def _recorded(k: int) -> dict[str, sp.Expr]:
+    """Return what a history holds for step t + k. An inner product is written as a product."""
+    at_t = x.place, z.place, Name("v"), z.value, z.slope, x.value, x.slope
+    older, old, new = (Iterate(q.rho, *(name.later(k - j) for name in at_t)) for j in (2, 1, 0))
+    of_iterate, of_step = quantities(older, old, new, operator.mul)
+    return of_iterate | of_step | {"fun": shift(OBJECTIVE, k)}
 
 
-_R = x_next.place - z.place
-_MODEL = z.value + z.slope * _R + x_next.value
-QUANTITIES = {
-    q.dL: _lagrangian(1, 1, 1) - _lagrangian(0, 0, 0),
-    q.dLx: _lagrangian(1, 0, 0) - _lagrangian(0, 0, 0),
-    q.dLz: _lagrangian(1, 1, 0) - _lagrangian(1, 0, 0),
-    q.dLv: _lagrangian(1, 1, 1) - _lagrangian(1, 1, 0),
-    q.lagrangian: _lagrangian(1, 1, 1),
-    q.objective: shift(OBJECTIVE, 1),
-    q.above_f: z.above(z_next),
-    q.above_g: x.above(x_next),
-    q.dx2: (x_next.place - x.place) ** 2,
-    q.dz2: (z_next.place - z.place) ** 2,
-    q.dz2_prev: (z.place - z_prev.place) ** 2,
-    q.gap2: (x_next.place - z_next.place) ** 2,
-    q.dual2: (q.rho * place("v", 1) - z_next.slope) ** 2,
-    q.r2: _R**2,
-    q.dr2: (_R - shift(_R, -1)) ** 2,
-    q.r2_prev: shift(_R, -1) ** 2,
-    q.model: _MODEL,
-    q.dmodel: _MODEL - shift(_MODEL, -1),
-}
+QUANTITIES = q.vocabulary(now=_recorded(1), before=_recorded(0))
+SQUARES = [symbol for symbol, formula in QUANTITIES.items() if formula.is_Pow]
+LOOKING_BACK = [  # these need the step before, if only for the subgradient that it gave
+    symbol
+    for symbol, formula in QUANTITIES.items()
+    if any(name.offset < 0 or name == x.slope for name in formula.atoms(Name))
+]

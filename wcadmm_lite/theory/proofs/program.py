@@ -12,7 +12,7 @@ from ..._checks import Array
 from ..symbols import L, M, rho, sigma
 from . import limits
 from .checker import Fact
-from .names import Point, is_value, parse, shift, x, z, z_prev
+from .names import Name, Point, shift, x, z, z_prev
 from .sdp import Block, Part, Solution, solve
 from .trace import Trace
 
@@ -32,7 +32,6 @@ def differences(points: Sequence[Point]) -> list[sp.Expr]:
     links = [(a, b) for a in points for b in points if a.h + b.h == "fg"][-1:]
     places = [b.place - a.place for a, b in pairs + links]
     slopes = [b.slope - a.slope for a, b in pairs[::-1]]
-    slopes.sort(key=lambda slope: "f" not in str(slope))
     return places + slopes + [a.slope + b.slope for a, b in links]
 
 
@@ -50,7 +49,7 @@ class Program:
         self.trace, self.energy = trace, trace.constants[rho] + trace.constants[L]
         named = sorted(sp.Tuple(*mentioned).free_symbols & set(trace.meaning), key=str)
         points = [p for p, k in trace.called.items() if steps is None or k in steps]
-        points += [Point.of(name) for name in named if parse(name).prefix]
+        points += [name.point for name in named if name.h]
         points = trace.distinct(points)
         self.points = [p for p in points if p.slope in trace.meaning]
         pairs = [(a, b) for a, b in permutations(points[::-1], 2) if a.h == b.h]
@@ -80,12 +79,12 @@ class Program:
 
     def _unit(self, vector: sp.Expr) -> sp.Expr:
         """Return the size at which a vector adds about ρ + L to an inequality."""
-        c, kinds = self.trace.constants, {parse(name).prefix for name in vector.free_symbols}
-        if kinds == {"∇f"}:  # smooth convexity has the term ‖w‖²/2L
+        c, kinds = self.trace.constants, {name.h for name in vector.atoms(Name)}
+        if kinds == {"f"}:  # smooth convexity has the term ‖w‖²/2L
             return c[L] * _power_of_ten(sp.sqrt(self.energy / c[L]))
-        if kinds == {"s"} and M in c:
+        if kinds == {"g"} and M in c:
             return self.energy * _power_of_ten(sp.sqrt((c[M] + c[sigma]) / self.energy))
-        return self.energy if "s" in kinds else sp.S.One
+        return self.energy if "g" in kinds else sp.S.One
 
     def _balanced(self, vectors: list[sp.Expr]) -> list[sp.Expr]:
         """Return a basis among the vectors, the earliest in which none needs a large weight.
@@ -109,7 +108,7 @@ class Program:
     def _vector_forms(self, prefer: Sequence, heights: int) -> dict[sp.Expr, Form]:
         """Choose the basis, with a unit for each member, and write each vector in it."""
         trace = self.trace
-        names = [name for name in trace.meaning if not is_value(name)]
+        names = [name for name in trace.meaning if not name.is_value]
         anchors = [name for p in self.points[:1] for name in (p.place, p.slope)]
         moves = self._balanced([*prefer, *differences(self.points)])
         vectors = [*moves, *anchors, *names]
@@ -175,17 +174,17 @@ class Program:
             self._solved[goal] = solve([self.block(goal / self.scale(goal))], tol=1e-10)
         return self._solved[goal]
 
-    def data(self, solution: Solution, rank: int, names: Sequence[sp.Symbol]) -> Array:
+    def data(self, solution: Solution, rank: int, names: Sequence[Name]) -> Array:
         """Return the named vectors, or values, of a worst case cut down to `rank` dimensions."""
         sizes, axes = np.linalg.eigh(solution.gram)
         at = np.zeros((self.ring.ngens, rank))
         at[self.vectors] = (axes * np.sqrt(sizes.clip(0)))[:, ::-1][:, :rank]
         at[self.heights] = solution.heights[:, None] / rank  # a value is a sum over coordinates
 
-        def evaluate(name: sp.Symbol) -> Array:
+        def evaluate(name: Name) -> Array:
             terms = self.form(name).items()
             each = sum((float(c) * (at.T**powers).prod(axis=1) for powers, c in terms), 0 * at[0])
-            return each.sum() if is_value(name) else each
+            return each.sum() if name.is_value else each
 
         return np.array([evaluate(name) for name in names])
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ..._display import printable
-from ...solvers.recursions import METHODS
+from ...solvers.admm import METHODS
 from ..counterexample import Counterexample
-from ..lemmas import Lemma
-from ..symbols import M, tau, tau_x, to_latex
+from ..lemma import Lemma
+from ..symbols import M, tau, tau_x
+from ..typesetting import to_latex
 from .checker import Certificate
 from .trace import Constants
 

@@ -9,13 +9,14 @@ import numpy as np
 import sympy as sp
 
 from ...functions.symbolic.expressions import decimal
-from ...solvers.recursions import Method
+from ...solvers.admm import METHODS
+from ...solvers.method import Recursion
 from .. import symbols as q
-from ..checking import verify
-from ..lemmas import Lemma
+from ..lemma import Lemma
+from ..verification import verify
 from .checker import Certificate, flaw
 from .limits import SearchError
-from .names import QUANTITIES, parse
+from .names import QUANTITIES, Name
 from .program import step_program
 from .proof import Estimate, Proof, assumptions, listed, setting
 from .refuting import counterexamples
@@ -40,7 +41,7 @@ _HISTORY = 3  # little is gained from more steps of history
 _CAP = Block((np.ones((1, 1)), np.zeros(0)), (np.ones((1, 1)), np.zeros(0)), [], [])
 
 
-def prove(claim: Any, method: str | Method, at: Mapping[Any, Any]) -> Proof:
+def prove(claim: Any, method: str | Recursion, at: Mapping[Any, Any]) -> Proof:
     """Prove or refute a claim for every convex f with constant L and every g with modulus σ.
 
     A semidefinite program proposes multipliers or a worst case, and neither is trusted. "proved"
@@ -102,7 +103,7 @@ def prove(claim: Any, method: str | Method, at: Mapping[Any, Any]) -> Proof:
     return verdict("undecided", f"For {where}, {steps}, {obstacle}.", lemma)
 
 
-def worst_case(quantity: Any, method: str | Method, at: Mapping[Any, Any]) -> float:
+def worst_case(quantity: Any, method: str | Recursion, at: Mapping[Any, Any]) -> float:
     """Estimate the largest value that a quantity can take in one step with ‖Δz‖² ≤ 1.
 
     This is the semidefinite program's floating-point answer, not a proof, and is good to about
@@ -157,15 +158,11 @@ def _largest(goal: sp.Expr, trace: Trace) -> float:
 
 
 def traces_for(
-    lemma: Lemma, name: str, method: Method, constants: Constants
+    lemma: Lemma, name: str, method: Recursion, constants: Constants
 ) -> tuple[list[Trace], str]:
     """Return traces of all the steps that a lemma speaks of, and a phrase that names them."""
-    least = 1 if lemma.slack.has(*q.LOOKING_BACK) else 0
-    if lemma.first_step is None:
-        first = 2 if lemma.slack.has(q.dmodel) else 1
-        on_track = name in ("admm", "ladmm-g") and first > least
-    else:
-        first, on_track = min(max(lemma.first_step, least), _HISTORY), False
+    first = min(lemma.begins(on_track=False), _HISTORY)
+    on_track = name in METHODS and METHODS[name].dual_identity and lemma.begins(True) < first
     steps = f"at every step t ≥ {first}"
     if on_track:
         steps += f", and at t = {first - 1} if v⁰ = ∇f(z⁰)/ρ"
@@ -192,10 +189,10 @@ def _below(c: sp.Expr) -> sp.Rational:
     return c if c.is_Rational else sp.Rational(str(c.n(40))) * (1 - sp.Rational(1, 10**30))
 
 
-def _tie_unread(goal: sp.Expr, method: Method, traces: list[Trace]) -> tuple[list[Trace], str]:
+def _tie_unread(goal: sp.Expr, method: Recursion, traces: list[Trace]) -> tuple[list[Trace], str]:
     """Tie down the parts of the start that only the goal reads. Return traces, and a phrase."""
     *early, onward = traces
-    mentioned = {parse(name)[1:3] for name in goal.free_symbols - set(onward.constants)}
+    mentioned = {(name.letter, name.offset) for name in goal.atoms(Name)}
     never, tied, phrase = unread_start(method, onward), [], ""
     for trace in early:
         unread = "".join(letter for letter in never if (letter, -trace.t) in mentioned)
@@ -232,7 +229,9 @@ def _certificates(
     return ({"": [*found.values()][-1]} if len(found) == 1 else found), ""
 
 
-def _blame(goal: sp.Expr, method: Method, traces: list[Trace], failed: Trace, exact: bool) -> str:
+def _blame(
+    goal: sp.Expr, method: Recursion, traces: list[Trace], failed: Trace, exact: bool
+) -> str:
     """Say what a failure needs, by proving the claim without it."""
 
     def holds(traces: list[Trace]) -> bool:

@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 
 from ...solvers import State
-from ...solvers.recursions import Method
+from ...solvers.method import Recursion
 from . import limits
-from .names import Point, parse
+from .names import Name, Point
 from .vectors import Floats, Scalar, Vector, number, refuse
 
 
@@ -67,7 +67,7 @@ def _copy(data: Any) -> Any:
 class Recording:
     """A method at work, with its states and calls so far."""
 
-    def __init__(self, method: Method, f: Any, g: Any, start: Any, rho: Any) -> None:
+    def __init__(self, method: Recursion, f: Any, g: Any, start: Any, rho: Any) -> None:
         self.functions = {"f": f, "g": g}
         self.exact = isinstance(rho, sp.Expr)
         self.inexact: list[str] = []  # the functions whose prox has an unknown error
@@ -113,21 +113,21 @@ class Recording:
             self.states.append(State(*map(self.unwrap, state)))
         return self
 
-    def read(self, symbol: sp.Symbol, t: int, proxes: Mapping[Point, tuple[int, int]]) -> Any:
+    def read(self, name: Name, t: int, proxes: Mapping[Point, tuple[int, int]]) -> Any:
         """Return what a name such as ∇f(z⁺) stands for, if the present step is t."""
-        prefix, letter, offset, index = parse(symbol)
-        k = t + offset
-        x = getattr(self.states[k], letter) if index is None else self.calls[k][index].place
-        if prefix in ("", "f", "g"):
-            return self.functions[prefix](x) if prefix else x
-        point = Point.of(symbol)
-        if point.h == "f" or point not in proxes:
-            return _copy(self.functions[point.h].grad(x))
-        offset, index = proxes[point]
-        return self.calls[t + offset][index].slope
+        k, call = t + name.offset, name.call
+        x = getattr(self.states[k], name.letter) if call is None else self.calls[k][call].place
+        if not name.h:
+            return x
+        if name.is_value:
+            return self.functions[name.h](x)
+        if name.h == "f" or name.point not in proxes:
+            return _copy(self.functions[name.h].grad(x))
+        offset, call = proxes[name.point]
+        return self.calls[t + offset][call].slope
 
 
-def on_floats(method: Method, f: Any, g: Any, start: State, rho: float) -> Iterator[State]:
+def on_floats(method: Recursion, f: Any, g: Any, start: State, rho: float) -> Iterator[State]:
     """Yield a method's states as floats, even if its parameters are exact fractions."""
     run = Recording(method, f, g, start, rho)
     while True:

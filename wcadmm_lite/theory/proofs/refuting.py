@@ -9,11 +9,11 @@ import numpy as np
 import sympy as sp
 
 from ..._checks import Array
-from ...solvers.recursions import Method
+from ...solvers.method import Recursion
 from ..counterexample import Counterexample, Interpolant, SmoothInterpolant, rational
 from ..symbols import L, M, rho, sigma
 from . import limits
-from .names import Point, is_value, place
+from .names import Name, Point
 from .program import step_program
 from .recording import Recording, on_floats
 from .trace import Trace, trace_start
@@ -22,7 +22,7 @@ _STILL = 1e-3  # a worst case has size 1 and a few digits, so a smaller move tha
 
 
 def counterexamples(
-    goal: sp.Expr, name: str, method: Method, failed: Trace
+    goal: sp.Expr, name: str, method: Recursion, failed: Trace
 ) -> Iterator[tuple[Counterexample, str]]:
     """Yield runs that break the claim exactly, in few dimensions, with their functions' shape."""
     given, t = failed.constants, failed.t
@@ -49,7 +49,7 @@ def counterexamples(
         f = SmoothInterpolant(samples("f", rank), sp.S.Zero, 0, given[L])
         kind = SmoothInterpolant if M in given else Interpolant
         g = kind(samples("g", rank), bend, given[sigma], given.get(M, sp.oo))
-        x0, z0, v0 = rational(program.data(solution, rank, [place(c, -t) for c in "xzv"]))
+        x0, z0, v0 = rational(program.data(solution, rank, [Name(c, -t) for c in "xzv"]))
         start = trace.start.state(x0, z0, v0, f, given[rho])
         run = Recording(method, f, g, start, given[rho]).advance(t + 1)
         if _exactly([goal], run, trace)[0] >= 0:
@@ -69,7 +69,7 @@ def _exactly(slacks: list[sp.Expr], run: Recording, trace: Trace) -> list[sp.Exp
     """Evaluate expressions on an exact run, one coordinate at a time."""
     known, n = sp.Tuple(*slacks).xreplace(trace.constants), len(run.states[0].x)
     data = {s: run.read(s, trace.t, trace.proxes) for s in known.free_symbols}
-    parts = [{s: u / n if is_value(s) else u[k] for s, u in data.items()} for k in range(n)]
+    parts = [{s: u / n if s.is_value else u[k] for s, u in data.items()} for k in range(n)]
     return [sum(slack.xreplace(part) for part in parts) for slack in known]
 
 

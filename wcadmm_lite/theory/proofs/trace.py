@@ -14,30 +14,33 @@ import sympy as sp
 from ..._checks import nonnegative, one_of, positive
 from ...functions.symbolic.expressions import decimal
 from ...solvers import State
-from ...solvers.recursions import METHODS, Method
-from ..symbols import ALL_CONSTANTS, CONSTANTS, M, rho, sigma, tau, tau_x
+from ...solvers.admm import METHODS
+from ...solvers.method import Recursion
+from ..symbols import ALL_CONSTANTS, L, M, rho, sigma, tau, tau_x
 from . import limits
 from .memory import Memory
-from .names import Point, parse, place
+from .names import Name, Point
 from .recording import Oracle, Recording
 
 Constants = dict[sp.Symbol, sp.Expr]
 
 
-def find_method(method: str | Method) -> tuple[str, Method]:
+def find_method(method: str | Recursion) -> tuple[str, Recursion]:
     """Return the name and the generator function of a method given as either."""
     if not callable(method):
         one_of("method, unless it is a generator function,", method, METHODS)
-        return method, METHODS[method]
+        return method, METHODS[method].iterates
     for name, known in METHODS.items():
-        if known is method:
+        if known.iterates is method:
             return name, method
     function = getattr(method, "func", method)  # a `partial` has no name of its own
     name = getattr(function, "__name__", type(function).__name__)
     return f"your {name}" if name in METHODS else name, method  # a verdict must not blame ours
 
 
-def read_constants(at: Mapping[Any, Any], needed: Sequence[sp.Symbol] = CONSTANTS) -> Constants:
+def read_constants(
+    at: Mapping[Any, Any], needed: Sequence[sp.Symbol] = (rho, L, sigma)
+) -> Constants:
     """Return a caller's ρ, L, σ and perhaps M as exact numbers."""
     given = {str(key): value for key, value in at.items()} if isinstance(at, Mapping) else {}
     if set(given) - {M.name} != {s.name for s in needed}:
@@ -127,7 +130,7 @@ class Trace:
     """
 
     constants: Constants
-    meaning: dict[sp.Symbol, sp.Expr]
+    meaning: dict[Name, sp.Expr]
     called: dict[Point, int]
     proxes: dict[Point, tuple[int, int]]
     prox_steps: dict[Point, sp.Expr]
@@ -154,16 +157,21 @@ class Trace:
     def distinct(self, points: Sequence[Point]) -> list[Point]:
         """Return the points in order of time, each under the first name that it is given."""
         first = {self.meaning[p.value]: p for p in reversed(points)}
-        return sorted(first.values(), key=lambda p: (parse(p.place).offset, "x" in str(p), str(p)))
+
+        def order(point: Point) -> tuple[Any, ...]:
+            place = point.place
+            return place.offset, place.letter == "x", point.h, place.letter, place.call
+
+        return sorted(first.values(), key=order)
 
 
-def trace_start(method: Method, constants: Constants, t: int, start: Start = ANY_START) -> Trace:
+def trace_start(method: Recursion, constants: Constants, t: int, start: Start = ANY_START) -> Trace:
     """Trace step t of a run, by default from any start."""
     recording = _begin(method, constants, start).advance(t + 1)
     return Trace(constants, *_describe(recording, t, M in constants), t, start=start)
 
 
-def trace_onward(method: Method, constants: Constants, history: int) -> Trace:
+def trace_onward(method: Recursion, constants: Constants, history: int) -> Trace:
     """Trace all the steps from some t on at once, with `history` steps before each.
 
     Once the method's memory keeps its form, each vector in it is replaced by a new unknown.
@@ -199,7 +207,7 @@ def trace_onward(method: Method, constants: Constants, history: int) -> Trace:
     )
 
 
-def trace_steps(method: Method, constants: Constants, first: int, on_track: bool) -> list[Trace]:
+def trace_steps(method: Recursion, constants: Constants, first: int, on_track: bool) -> list[Trace]:
     """Return traces that cover every t ≥ first, and t = first − 1 too if `on_track`."""
     onward = trace_onward(method, constants, first)
     early = [trace_start(method, constants, first - 1, Start(on_track=True))] if on_track else []
@@ -207,7 +215,7 @@ def trace_steps(method: Method, constants: Constants, first: int, on_track: bool
     return [*early, onward]
 
 
-def unread_start(method: Method, onward: Trace) -> str:
+def unread_start(method: Recursion, onward: Trace) -> str:
     """Return the letters of the parts of the start on which no later state or call depends.
 
     A step is linear in the vectors remembered, so what has not shown after as many steps as there
@@ -220,7 +228,7 @@ def unread_start(method: Method, onward: Trace) -> str:
     return "".join(letter for letter, u in run.states[0]._asdict().items() if u not in read)
 
 
-def _begin(method: Method, constants: Constants, start: Start = ANY_START) -> Recording:
+def _begin(method: Recursion, constants: Constants, start: Start = ANY_START) -> Recording:
     f, g = Unknown(smooth=True), Unknown(smooth=M in constants)
     x, z, v = (sp.Dummy("vector") for _ in range(3))
     recording = Recording(method, f, g, start.state(x, z, v, f, constants[rho]), constants[rho])
@@ -230,16 +238,16 @@ def _begin(method: Method, constants: Constants, start: Start = ANY_START) -> Re
 
 def _describe(recording: Recording, t: int, smooth: bool) -> tuple[dict, dict, dict, dict]:
     """Give names to all that happened, and return the first four tables of a trace."""
-    places: dict[sp.Symbol, sp.Expr] = {}
+    places: dict[Name, sp.Expr] = {}
     points, called, proxes, prox_steps = [], {}, {}, {}
     for k, (state, calls) in enumerate(zip(recording.states, recording.calls, strict=True), -t):
-        places |= {place(letter, k): sp.expand(x) for letter, x in state._asdict().items()}
-        points += [Point("g", place("x", k)), Point("f", place("z", k)), Point("f", place("x", k))]
+        places |= {Name(letter, k): sp.expand(x) for letter, x in state._asdict().items()}
+        points += [Point("g", Name("x", k)), Point("f", Name("z", k)), Point("f", Name("x", k))]
         for index, call in enumerate(calls):
-            own = place("y", k, index)
+            own = Name("y", k, index)
             places[own] = sp.expand(call.place)
             # A call at a recent iterate takes that iterate's name.
-            names = [place(letter, j) for j in (k, k - 1) for letter in "xz"] + [own]
+            names = [Name(letter, j) for j in (k, k - 1) for letter in "xz"] + [own]
             point = Point(call.h, next(name for name in names if places[name] == places[own]))
             called[point] = k
             for alias in (point, Point(call.h, own)):

@@ -10,21 +10,21 @@ from numpy.typing import ArrayLike
 
 from ..._checks import ROUNDING, Array, count
 from ..._display import printable
-from ...functions.guard import guarded, rounding
-from ...functions.protocols import constant, known_nonconvex
+from ...functions.guard import guarded
+from ...functions.protocols import Function, Smooth, constant, known_nonconvex
 from ...solvers import State, drive
-from ...solvers.admm import starting_points
-from ...solvers.recursions import Method
-from ...solvers.results import Variant
-from ..checking import verify
+from ...solvers.method import Recursion
+from ...solvers.minimise import starting_points
 from ..counterexample import Counterexample
+from ..evaluation import Reading, Rounding, evaluate
 from ..lemmas import CONVEXITY
 from ..premises import Probes, Stated, premises
 from ..report import Check, Report
 from ..symbols import L, M, rho, sigma
+from ..verification import verify
 from . import names
 from .checker import Lyapunov
-from .names import OBJECTIVE, RESIDUAL, is_value
+from .names import OBJECTIVE, RESIDUAL, Name, shift
 from .proof import aligned, assumptions, listed, listed_latex, prose, setting
 from .recording import Recording
 from .trace import Trace
@@ -56,7 +56,7 @@ class Convergence:
     status: str
     reason: str
     name: str
-    method: Method
+    method: Recursion
     trace: Trace
     lyapunov: Lyapunov | None = None
     counterexample: Counterexample | None = None
@@ -69,7 +69,9 @@ class Convergence:
         """What a proof takes for granted, and a counterexample meets."""
         return COERCIVE, *assumptions(self.trace.constants)
 
-    def check(self, f: Any, g: Any, x0: ArrayLike | None = None, steps: int = 100) -> Report:
+    def check(
+        self, f: Smooth, g: Function, x0: ArrayLike | None = None, steps: int = 100
+    ) -> Report:
         """Run the method on f and g at the proof's ρ, and check V's decrease, floor and rate.
 
         The start is x⁰ = z⁰ and v⁰ = ∇f(z⁰)/ρ. The checks apply if the constants of f and g are
@@ -80,24 +82,26 @@ class Convergence:
             raise ValueError(
                 f"there is no Lyapunov function to check: the verdict is {self.status}"
             )
-        trace, epsilon = self.trace, float(self.lyapunov.epsilon)
+        trace, V, epsilon = self.trace, self.lyapunov.V, self.lyapunov.epsilon
         times = range(trace.t, count("steps", steps, least=trace.t + 1) + 1)
-        value = float(trace.constants[rho])
-        x = starting_points(f, g, x0=x0)["x0"]
+        value, x = float(trace.constants[rho]), starting_points(f, g, x0=x0)["x0"]
         with np.errstate(all="ignore"):
             safe = guarded(f, "f"), guarded(g, "g")
-            start = x, x, safe[0].grad(x) / value
-            run = Recording(self.method, *safe, start, value).advance(times[-1])
-            tested = self._premises(f, g, run)
-            V, error = self._along(self.lyapunov.V, run, times)
-            objective, _ = self._along(OBJECTIVE, run, times)
-            residual, blur = self._along(RESIDUAL**2, run, times)
-        error, T = error + epsilon * blur, np.arange(1, len(times))
-        least, fall = np.minimum.accumulate(residual[1:]), V[0] - objective[1:]
-        rows = {
-            "decrease": (times[:-1], epsilon * residual[1:], -np.diff(V), error[:-1] + error[1:]),
-            "floor": (times, objective, V, error),
-            "rate": (times[1:], least, fall / (epsilon * T), (error[0] + error[1:]) / epsilon),
+            start = State(x, x, safe[0].grad(x) / value)
+            recording = Recording(self.method, *safe, start, value).advance(times[-1])
+            options: dict[str, Any] = {"rho": value, "tol": 0, "max_iter": steps, "warn": False}
+            probes = Probes(drive(iter(recording.states[1:]), f, g, start, method="", **options))
+            tested, rounding = self._premises(probes), Rounding(probes, float(trace.constants[L]))
+            gain, fall = epsilon * shift(RESIDUAL, 1) ** 2, V - shift(V, 1)
+            decrease = self._along(gain, fall, recording, times[:-1], rounding)
+            objective, level, error = floor = self._along(OBJECTIVE, V, recording, times, rounding)
+        # Adding up T decreases bounds the least of their gains.
+        least, T = np.minimum.accumulate(decrease[0]), np.arange(1, len(times))
+        rate = least, (level[0] - objective[1:]) / T, error[0] + error[1:] + decrease[2]
+        rows: dict[str, Any] = {
+            "decrease": (times[:-1], *decrease),
+            "floor": (times, *floor),
+            "rate": (times[1:], *(column / float(epsilon) for column in rate)),
         }
         limits = {L: constant(f, "lipschitz"), sigma: constant(g, "modulus")}
         limits |= {M: constant(g, "lipschitz")} if M in trace.constants else {}
@@ -107,50 +111,40 @@ class Convergence:
         obstacle = f"{' and '.join(large)} may exceed the proof's" if large else ""
         obstacle = "f is not convex" if known_nonconvex(f) else obstacle
         checks = [
-            Check(name, "the proof's constants", obstacle, *row, sides=_SIDES[name])
+            replace(Check(name, "the proof's constants", obstacle, *row), sides=_SIDES[name])
             for name, row in rows.items()
         ]
         assumed = f"The proof assumes that {'; '.join(self.assumptions)}."
         return Report(checks, setting(self.name, trace.constants), assumed, premises=tested)
 
-    def _premises(self, f: Any, g: Any, recording: Recording) -> list[Check]:
+    def _premises(self, probes: Probes) -> list[Check]:
         """Test the assumptions along a run, and at points near it and far from it."""
-        c, (start, *states) = self.trace.constants, recording.states
-        options: dict[str, Any] = {"tol": 0, "max_iter": len(states), "warn": False}
-        run = drive(iter(states), f, g, State(*start), method="admm", rho=float(c[rho]), **options)
-        along = verify(run, CONVEXITY)[0]
+        along = verify(probes.run, replace(CONVEXITY, methods=()))[0]
         if along.held is False:
             fault = f"f is not convex: it falls below its tangent at step {along.first_violation}."
-            along = replace(along, obstacle="", fault=fault)
-
-        # To the probes, an inexact step is one that calls a gradient in place of a prox.
+            along = replace(along, fault=fault)
         proxes = {point.h for point in self.trace.proxes}
-        run = replace(run, variant=Variant(tau="f" not in proxes, tau_x="g" not in proxes))
-        letters = {"L": L, "σ": sigma, "M": M}
-        stated = {k: Stated(float(c.get(s, np.inf)), given=True) for k, s in letters.items()}
-        assert run.history is not None
-        probed = premises(run, run.history, Probes(run, run.history), stated)
+        needs_f, needs_g = (["prox"] if h in proxes else ["grad"] for h in "fg")
+        stated = {symbol: Stated(float(c), "given") for symbol, c in self.trace.constants.items()}
+        probed = premises(probes, needs_f, needs_g, stated)
         return [along, *(replace(check, obstacle="") for check in probed)]  # all must hold globally
 
-    def _along(self, expr: sp.Expr, run: Recording, times: range) -> tuple[Array, Array]:
-        """Return an expression's value at each of the times, and a bound on its rounding error."""
-        trace, polynomial, data, sizes = self.trace, sp.Poly(expr), [], []
-        energy = float(trace.constants[rho] + trace.constants[L])
-        reach = np.array([sum(map(np.linalg.norm, run.states[t])) for t in times])
-        for name in polynomial.gens:
-            column = [run.read(name, t, trace.proxes) for t in times]
-            data.append(np.reshape(column, (len(times), -1)))
-            # A slope may be ρ times a difference of places, and a value may cancel L‖x‖².
-            hidden = reach * energy if names.parse(name).prefix else 0
-            if is_value(name):
-                hidden = hidden * reach
-            sizes.append(np.linalg.norm(data[-1], axis=1) + hidden)
-        total = error = np.zeros(len(times))
-        for powers, weight in polynomial.terms():
-            factors = np.repeat(range(len(data)), powers)
-            total = total + float(weight) * np.prod([data[k] for k in factors], axis=0).sum(axis=1)
-            error = error + abs(float(weight)) * np.prod([sizes[k] for k in factors], axis=0)
-        return total, rounding(*run.functions.values()) * error
+    def _along(
+        self, smaller: sp.Expr, larger: sp.Expr, run: Recording, times: range, rounding: Rounding
+    ) -> list[Array]:
+        """Evaluate an inequality one coordinate at a time, each with its share of the values."""
+        c, n, known = self.trace.constants, run.states[0].x.size, {}
+        stiffness = float(c[rho] + c[L] + c.get(M, 0))  # a slope's error over that of its place
+        for name in sp.Tuple(smaller, larger).atoms(Name):
+            data = np.reshape(
+                [run.read(name, t, self.trace.proxes) for t in times], (len(times), -1)
+            )
+            errors = rounding.of_value / n if name.is_value else rounding.of_vector / n**0.5
+            error = np.append(errors, 0).take(np.add(times, name.offset - 1), mode="clip")[:, None]
+            error = error * stiffness if name.h and not name.is_value else error
+            known[name] = Reading(data / n if name.is_value else data, error)
+        columns = evaluate(smaller, larger, known, rounding.lost)
+        return [np.broadcast_to(column, (len(times), n)).sum(axis=1) for column in columns]
 
     def __repr__(self) -> str:
         lines = [f"{self.status}: {self.reason}", *listed(self.assumptions)]
