@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import check_jsonschema
 import nbformat
 import pyproximal
 import pytest
@@ -33,6 +34,12 @@ def page(name):
 
 def prose(name):
     return "\n".join(cell.source for cell in CHAPTERS[name] if cell.cell_type == "markdown")
+
+
+def assert_matches_schema(name, schema):
+    with pytest.raises(SystemExit) as ending:
+        check_jsonschema.main(["--builtin-schema", schema, str(ROOT / name)])
+    assert ending.value.code == 0
 
 
 def test_each_lemma_is_printed_as_the_package_has_it():
@@ -92,8 +99,7 @@ def test_each_figure_has_alt_text_and_a_caption(name):
 
 
 def test_the_citation_file_is_valid_and_has_the_packages_version():
-    check = ["-m", "check_jsonschema", "--builtin-schema", "vendor.citation-file-format"]
-    subprocess.run([sys.executable, *check, ROOT / "CITATION.cff"], check=True)
+    assert_matches_schema("CITATION.cff", "vendor.citation-file-format")
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == wc.__version__
 
@@ -135,5 +141,4 @@ def test_a_recommended_call_finds_the_minimiser(call):
 
 
 def test_the_workflow_matches_githubs_schema():
-    check = ["-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
-    subprocess.run([sys.executable, *check, ROOT / ".github/workflows/book.yml"], check=True)
+    assert_matches_schema(".github/workflows/book.yml", "vendor.github-workflows")

@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+PIP = sys.executable, "-m", "pip"
 NEEDS_EXTRA = {
     "estimators": "import wcadmm_lite.estimators",
     "experiments": "from wcadmm_lite.experiments import *; camel_trials('six-hump', 1)",
@@ -29,30 +31,35 @@ def succeed(*command, cwd):
     return result.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_readme_example_runs_and_missing_extras_are_named(route, tmp_path):
-    source = tmp_path / "source"
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of the checkout, as a Git repository with one commit."""
+    folder = tmp_path_factory.mktemp("install") / "source"
+    unwanted = shutil.ignore_patterns(".*", "_build", "build", "*.egg-info")
+    shutil.copytree(ROOT, folder, ignore=unwanted)
+    author = "-c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false"
+    for command in "init", "add .", f"{author} commit -m Snapshot":
+        succeed("git", *command.split(), cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(source):
+    """The wheel, built by way of the source distribution."""
+    succeed(sys.executable, "-m", "build", cwd=source)
+    (path,) = source.glob("dist/*.whl")
+    return path
+
+
+def contents(wheel):
+    with ZipFile(wheel) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_the_readme_example_runs_and_missing_extras_are_named(wheel, tmp_path):
     python = tmp_path / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "_build", "build", "*.egg-info")
-    )
-    if route == "wheel":
-        succeed(sys.executable, "-m", "build", cwd=source)
-        (target,) = source.glob("dist/*.whl")
-    else:
-        author = [
-            "-c",
-            "user.name=test",
-            "-c",
-            "user.email=test@example.invalid",
-            "-c",
-            "commit.gpgsign=false",
-        ]
-        for arguments in (["init"], ["add", "."], [*author, "commit", "-m", "Snapshot"]):
-            succeed("git", *arguments, cwd=source)
-        target = f"git+{source.as_uri()}"
-    succeed(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    succeed(python, "-m", "pip", "install", "--no-compile", target, cwd=tmp_path)
+    succeed(sys.executable, "-m", "venv", "--without-pip", "env", cwd=tmp_path)
+    succeed(*PIP, "--python", python, "install", "--no-compile", wheel, cwd=tmp_path)
 
     example = re.search(
         r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S
@@ -60,3 +67,8 @@ def test_the_readme_example_runs_and_missing_extras_are_named(route, tmp_path):
     assert "none of them failed" in succeed(python, "-c", example, cwd=tmp_path)
     for extra, program in NEEDS_EXTRA.items():
         assert f'pip install ".[{extra}]"' in run(python, "-c", program, cwd=tmp_path).stderr
+
+
+def test_an_install_from_git_gets_the_same_files_and_requirements(source, wheel, tmp_path):
+    succeed(*PIP, "wheel", "--no-deps", f"git+{source.as_uri()}", cwd=tmp_path)
+    assert contents(tmp_path / wheel.name) == contents(wheel)

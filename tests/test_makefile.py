@@ -14,11 +14,10 @@ pytestmark = pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), rea
 
 # This Python under another name and version. Its `venv` is the real one, less pip.
 STAND_IN = """
-import os, runpy, sys, venv
+import os, sys
 
 sys.executable = sys._base_executable = sys.argv.pop(1)
 sys.version_info = tuple(map(int, sys.argv.pop(1).split(".")))
-venv.EnvBuilder._setup_pip = lambda *_: None
 sys.argv = [argument for argument in sys.argv if argument != "-I"]
 _, flag, what, *sys.argv[1:] = sys.argv
 if flag == "-c":
@@ -27,6 +26,8 @@ elif what == "pip":
     print("installing for", "%d.%d.%d" % sys.version_info)
     sys.exit(os.path.exists("pip-fails"))
 else:
+    import runpy, venv
+    venv.EnvBuilder._setup_pip = lambda *_: None
     runpy.run_module(what, run_name="__main__")
 """
 

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
+from sklearn.base import clone
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import LassoCV, LogisticRegression
 from sklearn.model_selection import GridSearchCV
@@ -23,10 +24,14 @@ from wcadmm_lite.estimators import (
 )
 
 PENALTIES = ["log", "mcp", "scad", "tl1", "l1"]
+# These checks fit the same data once for each of SciPy's sparse formats.
+REPEATING = {"check_estimator_sparse_array", "check_estimator_sparse_matrix"}
 
 
 @parametrize_with_checks([getattr(estimators, name)() for name in estimators.__all__])
 def test_estimator_checks(estimator, check):
+    if check.func.__name__ in REPEATING and "alphas" in estimator.get_params():
+        estimator = clone(estimator).set_params(alphas=4)  # over the same range as the default
     check(estimator)
 
 
