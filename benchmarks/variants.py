@@ -13,7 +13,7 @@ import pyproximal
 
 import wcadmm_lite as wc
 from wcadmm_lite import experiments
-from wcadmm_lite.experiments.products import bill, fista
+from wcadmm_lite.experiments.counts import bill, fista
 from wcadmm_lite.solvers import Run, State, drive
 from wcadmm_lite.solvers.baselines import accelerated_iterates
 

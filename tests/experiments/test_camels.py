@@ -2,6 +2,7 @@ from itertools import islice
 from unittest.mock import Mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
@@ -41,7 +42,8 @@ def test_only_the_exact_x_step_is_within_the_theory():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"name": "two-hump"}, {"starts": 0}, {"methods": ["MM"]}, {"tol": 0}]
+    "bad",
+    [{"name": "two-hump"}, {"starts": 0}, {"methods": ["MM"]}, {"tol": 0}, {"timed": -1}],
 )
 def test_bad_arguments_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
@@ -86,3 +88,30 @@ def test_a_run_that_lbfgs_gives_up_is_reported_as_missed():
     rows = camel_trials("six-hump", 10, methods=["L-BFGS"], tol=1e-13)
     met = [np.abs(camel("six-hump").objective.grad(row["x"])).max() < 1e-13 for row in rows]
     assert [row["converged"] for row in rows] == met and not all(met)
+
+
+@pytest.mark.filterwarnings("ignore::wcadmm_lite.ConvergenceWarning")
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("six-hump", {}),
+        ("three-hump", {"step": 0.02}),
+        ("six-hump", {"step": 1e-4, "methods": ["HB"]}),  # it reaches the limit on steps
+        # Tries are rejected, and LADMM diverges from some starts.
+        ("six-hump", {"step": 0.1, "methods": ["LADMM", "GD", "HB"]}),
+    ],
+)
+def test_a_batch_gives_the_rows_of_single_runs(name, options):
+    alone, together = (
+        pd.DataFrame(camel_trials(name, 6, timed=timed, **options)) for timed in (None, 1)
+    )
+    columns = alone.columns.drop("seconds")
+    pd.testing.assert_frame_equal(together[columns], alone[columns], check_exact=True)
+    assert alone.seconds.notna().all() and together.seconds.notna().equals(alone.trial < 1)
+
+
+def test_only_the_timed_starts_run_alone(monkeypatch):
+    spy = Mock(side_effect=camels._alone)
+    monkeypatch.setattr(camels, "_alone", spy)
+    camel_trials("six-hump", 5, timed=2, tol=1e-2)
+    assert spy.call_count == 2 * len(camels.PAPER_METHODS)

@@ -137,6 +137,20 @@ def test_work_includes_rejected_tries_and_hessians():
     assert row["hessians"] == 1 and row["work"] == 2 * row["gradients"] + 1 + 2
 
 
+def test_a_long_run_is_charged_up_to_the_very_step_that_meets_a_tolerance():
+    f, g = wc.LeastSquares([[1]], [1]), wc.L1(0)  # at step 0.01 the residual is 0.99^t
+    tols = [1e-3, 0.99e-3, 1e-6]
+    for tol, row in zip(tols, ex.work_to_reach("PG", f, g, 0.01, tols), strict=True):
+        steps = np.ceil(np.log(tol) / np.log(0.99))
+        assert (row["steps"], row["work"]) == (steps, 2 * steps)
+        assert row["fun"] == pytest.approx(0.99 ** (2 * steps) / 2, rel=1e-6, abs=0)
+
+
+def test_a_run_of_no_steps_costs_nothing():
+    row = ex.work_to_converge("PG", wc.LeastSquares([[1]], [1]), wc.L1(0), 0.5, max_iter=0)
+    assert (row["steps"], row["gradients"], row["fun"], row["residual"]) == (0, 0, 0.5, 1)
+
+
 def test_one_run_reports_each_tolerance_and_says_which_it_missed():
     f, g = wc.LeastSquares([[1]], [1]), wc.L1(0)  # at step 1/2 the residual is 2^(−t)
     rows = ex.work_to_reach("PG", f, g, 0.5, [1e-3, 1e-9, 0.1], max_iter=12)

@@ -10,9 +10,13 @@ from wcadmm_lite.experiments import camel_trials, logistic_trials
 from wcadmm_lite.experiments.trials import run_trials
 
 
+def trials(**options):
+    rows = camel_trials("six-hump", 3, timed=2, tol=0.01, **options)
+    return rows + logistic_trials(2, lam=0.01, n=10, **options)
+
+
 def results(**options):
-    rows = camel_trials("six-hump", 3, **options) + logistic_trials(2, lam=0.01, n=10, **options)
-    return [{name: value for name, value in row.items() if name != "seconds"} for row in rows]
+    return [row | {"seconds": None} for row in trials(**options)]
 
 
 def test_results_depend_on_the_seed_and_not_on_n_jobs():
@@ -47,3 +51,7 @@ def test_only_a_person_sees_a_progress_bar(monkeypatch, place, person):
         monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
     assert run_trials(lambda index: [{"index": index}], 2, 1) == [{"index": 0}, {"index": 1}]
     assert ("0/2" in stream.getvalue()) == person
+
+
+def test_the_seconds_are_read_from_the_given_clock():
+    assert {row["seconds"] for row in trials(clock=lambda: 7.0) if row["trial"] == 0} == {0}

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from time import perf_counter
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -15,20 +16,15 @@ from .._checks import Array, count, one_of, positive
 from ..functions.guard import trusted
 from ..functions.protocols import constant
 from ..functions.symbolic import Symbolic
-from ..solvers import Run, State, admm, drive, gradient, ladmm
+from ..solvers import Run, State, admm, admm_iterates, drive, gradient, ladmm, ladmm_g_iterates
 from ..solvers.baselines import backtracking_iterates
 from ..solvers.minimise import starting_points
+from .batches import Batch, descent_iterates, run_batch
 from .counts import counting
 from .trials import Row, check_methods, run_trials
 
 PAPER_METHODS = ("LADMM", "ADMM", "GD", "NAG", "HB")
-METHODS = (*PAPER_METHODS, "exact ADMM", "adaptive LADMM", "FISTA", "L-BFGS")
 TOL = 1e-8  # the paper's, on ‖∇ζ‖
-_DESCENTS = {
-    "GD": gradient.gradient_descent_iterates,
-    "HB": gradient.heavy_ball_iterates,
-    "NAG": gradient.nesterov_iterates,
-}
 
 
 @trusted
@@ -46,7 +42,7 @@ class _SixHumpBowl(Symbolic):
     def prox(self, y: Any, step: float) -> Array:
         # The one real root of 16·step·z³ + z = y. This form does not cancel as Cardano's does.
         k = math.sqrt(12 * step)
-        return np.array([y[0] / (1 + 8 * step), math.sinh(math.asinh(3 * k * y[1]) / 3) / k])
+        return np.array([y[0] / (1 + 8 * step), np.sinh(np.arcsinh(3 * k * y[1]) / 3) / k])
 
 
 @dataclass(frozen=True)
@@ -88,6 +84,84 @@ def camel(name: str) -> Camel:
     return Camel(f, Symbolic(g, x), Symbolic(f.expr + g, x), *settings)
 
 
+class _Setup(NamedTuple):
+    """What a method is given. It evaluates g, or all of ζ, only through `counted`."""
+
+    problem: Camel
+    counted: Any
+    start: State
+    step: float | None
+    tol: float
+
+    @property
+    def rho(self) -> float:
+        return 1 / self.step if self.step else 100
+
+    def is_done(self, x: Array) -> bool:
+        return math.hypot(*self.problem.objective.grad(x).tolist()) < self.tol
+
+
+class _Method(NamedTuple):
+    """How a method runs from one start and, if it can, from a batch of them."""
+
+    alone: Callable[..., Run]  # given a setup and the driver's options
+    batch: Callable[[_Setup], Iterator[State]] | None = None
+    splits: bool = True  # whether it works on f and g, or on ζ as a whole
+
+
+def _split(solver: Any, s: _Setup, **options: Any) -> Run:
+    return solver(s.problem.f, s.counted, s.start.x, **{"rho": s.rho, "v0": 0} | options)
+
+
+def _rough_admm(s: _Setup, **options: Any) -> Run:
+    g = gradient.InnerDescent(s.counted, s.start.x, s.problem.inner_step, s.problem.min_inner)
+    return _split(admm, s._replace(counted=g), **options)
+
+
+def _drive(name: str, iterates: Callable[[_Setup], Any], s: _Setup, **options: Any) -> Run:
+    return drive(iterates(s), s.problem.f, s.problem.g, s.start, method=name, **options)
+
+
+def _descent(name: str, recursion: Callable[..., Iterator[State]], **form: Any) -> _Method:
+    def begin(generator: Callable[..., Iterator[State]]) -> Callable[[_Setup], Iterator[State]]:
+        return lambda s: generator(s.counted, s.start, s.step or s.problem.armijo_step)
+
+    batch = begin(partial(descent_iterates, **form))
+    return _Method(partial(_drive, name, begin(recursion)), batch, splits=False)
+
+
+def _fista_iterates(s: _Setup) -> Iterator[State]:
+    return backtracking_iterates(s.counted, s.problem.f, s.start, s.step or 1.0)
+
+
+def _lbfgs_iterates(s: _Setup) -> Iterator[State]:
+    """Yield the iterates of SciPy's L-BFGS, with the paper's stopping test in place of its own."""
+    zeta, path = s.counted, []
+
+    def note(x: Array) -> None:
+        path.append(State.at(x.copy()))
+        if s.is_done(x):
+            raise StopIteration
+
+    options = {"ftol": 0, "gtol": 0}
+    minimize(zeta, s.start.x, jac=zeta.grad, method="L-BFGS-B", callback=note, options=options)
+    yield from path
+
+
+_ladmm = partial(_split, ladmm, linearize="g")
+METHODS = {
+    "LADMM": _Method(_ladmm, lambda s: ladmm_g_iterates(s.problem.f, s.counted, s.start, s.rho)),
+    "ADMM": _Method(_rough_admm, lambda s: admm_iterates(s.problem.f, s.counted, s.start, s.rho)),
+    "GD": _descent("gd", gradient.gradient_descent_iterates),
+    "NAG": _descent("nag", gradient.nesterov_iterates, overshoot=True),
+    "HB": _descent("hb", gradient.heavy_ball_iterates, beta=0.1),
+    "exact ADMM": _Method(partial(_split, admm)),
+    "adaptive LADMM": _Method(partial(_ladmm, rho="adaptive", v0=None)),
+    "FISTA": _Method(partial(_drive, "fista", _fista_iterates)),
+    "L-BFGS": _Method(partial(_drive, "l-bfgs", _lbfgs_iterates), splits=False),
+}
+
+
 def run_camel(
     name: str, method: str, x0: ArrayLike, *, step: float | None = None, **options: Any
 ) -> Run:
@@ -101,69 +175,30 @@ def run_camel(
     `step` replaces 1/ρ, the first Armijo step, or FISTA's first try of 1. The other options go to
     the driver. L-BFGS runs to its end before the driver sees a step, so only its total time counts.
     """
-    return _run(name, method, x0, step, TOL, options)[0]
-
-
-def _run(
-    name: str, method: str, x0: ArrayLike, step: float | None, tol: float, options: dict[str, Any]
-) -> tuple[Run, Row]:
-    """Return the run, and how many gradients and values the method itself evaluated."""
     one_of("method", method, METHODS)
-    problem = camel(name)
-    f, g, slope = problem.f, problem.g, problem.objective.grad
-    x0 = starting_points(f, g, x0=x0)["x0"]
-    step = None if step is None else positive("step", step)
-    constant(g, "modulus")  # found once, and before the clock starts
-    splits = method not in (*_DESCENTS, "L-BFGS")
-    counted, calls = counting(g if splits else problem.objective, "grad", "_value")
-    values = 0
+    problem, step = camel(name), None if step is None else positive("step", step)
+    x0 = starting_points(problem.f, problem.g, x0=x0)["x0"]
+    return _alone(name, step, TOL, options, METHODS[method], x0)[0]
 
-    def is_done(x: Array) -> bool:
-        return math.hypot(*slope(x).tolist()) < tol
+
+def _alone(
+    name: str, step: float | None, tol: float, options: Row, method: _Method, x0: Array
+) -> tuple[Run, Row]:
+    """Return the run from one start, and its counts."""
+    problem = camel(name)
+    constant(problem.g, "modulus")  # found once, and before the clock starts
+    counted, calls = counting(problem.g if method.splits else problem.objective, "grad", "_value")
+    setup, values = _Setup(problem, counted, State.at(x0), step, tol), 0
 
     def stop(_: State, state: State) -> bool:
         nonlocal values
         values = calls["_value"]  # read here, since the driver evaluates g again for its report
-        return is_done(state.x)
+        return setup.is_done(state.x)
 
-    rules = {"stop": stop, "residual": lambda x: float(np.abs(slope(x)).max())}
-    options = {**rules, "tol": tol, "max_iter": problem.max_iter, **options}
-    if method.endswith("ADMM"):
-        run = _run_admm(method, problem, counted, x0, 1 / step if step else 100, options)
-    else:
-        start = State.at(x0)
-        if method == "FISTA":
-            iterates = backtracking_iterates(counted, f, start, step or 1.0)
-        elif method == "L-BFGS":
-            iterates = _lbfgs_iterates(counted, x0, is_done)
-        else:
-            iterates = _DESCENTS[method](counted, start, step or problem.armijo_step)
-        run = drive(iterates, f, g, start, method=method.lower(), **options)
-    return run, {"gradients": calls["grad"], "values": values}
-
-
-def _run_admm(
-    method: str, problem: Camel, g: Any, x0: Array, rho: float, options: dict[str, Any]
-) -> Run:
-    if method == "ADMM":
-        g = gradient.InnerDescent(g, x0, problem.inner_step, problem.min_inner)
-    solver: Any = partial(ladmm, linearize="g") if method.endswith("LADMM") else admm
-    settings = {"rho": "adaptive"} if method == "adaptive LADMM" else {"rho": rho, "v0": 0}
-    return solver(problem.f, g, x0, **settings | options)
-
-
-def _lbfgs_iterates(zeta: Symbolic, x0: Array, is_done: Callable[[Array], bool]) -> Iterator[State]:
-    """Yield the iterates of SciPy's L-BFGS, with `is_done` in place of its own stopping tests."""
-    path = []
-
-    def note(x: Array) -> None:
-        path.append(State.at(x.copy()))
-        if is_done(x):
-            raise StopIteration
-
-    options = {"ftol": 0, "gtol": 0}
-    minimize(zeta, x0, jac=zeta.grad, method="L-BFGS-B", callback=note, options=options)
-    yield from path
+    rules = {"stop": stop, "residual": lambda x: float(np.abs(problem.objective.grad(x)).max())}
+    run = method.alone(setup, **{**rules, "tol": tol, "max_iter": problem.max_iter, **options})
+    steps = {"outer": run.nit, "inner": getattr(run.g, "steps", 0)}
+    return run, steps | {"gradients": calls["grad"], "values": values, "x": run.x}
 
 
 def camel_trials(
@@ -175,6 +210,8 @@ def camel_trials(
     step: float | None = None,
     n_jobs: int | None = None,
     tol: float = TOL,
+    timed: int | None = None,
+    clock: Callable[[], float] = perf_counter,
 ) -> list[Row]:
     """Run each method from the same random starts in [−2, 2]², as for Tables 1 and 2.
 
@@ -183,21 +220,42 @@ def camel_trials(
     without the stopping test ‖∇ζ‖ < `tol`), `converged` (whether that test was met within the
     paper's limit on steps), and the first and last points `x0` and `x`. See `run_camel` for
     `methods` and `step`.
+
+    With `timed=k` only the first k starts are timed, and the others have NaN for `seconds`. The
+    paper's methods then run from those in one batch, which gives the same counts far sooner.
     """
-    camel(name)
+    problem, seed, starts = camel(name), count("seed", seed), count("starts", starts, 1)
     check_methods(methods, METHODS)
-    trial = partial(_trial, name, count("seed", seed), methods, step, positive("tol", tol))
-    return run_trials(trial, count("starts", starts, 1), n_jobs)
+    step, tol = None if step is None else positive("step", step), positive("tol", tol)
+    timed = starts if timed is None else count("timed", timed)
+    points = np.array([np.random.default_rng([seed, k]).uniform(-2, 2, 2) for k in range(starts)])
+
+    def together(method: _Method) -> dict[int, Row]:
+        if method.batch is None:
+            return {}
+        x0, function = points[timed:].T, problem.g if method.splits else problem.objective
+        batch = Batch(function, x0, problem.inner_step, problem.min_inner)
+        iterates = method.batch(_Setup(problem, batch, State.at(x0), step, tol))
+        return run_batch(iterates, batch, problem.objective, tol, problem.max_iter)
+
+    batches = [(method, together(METHODS[method])) for method in methods]
+    alone = partial(_alone, name, step, tol, {"tol": 0, "record": False, "clock": clock})
+    rows = run_trials(partial(_trial, alone, batches, points, timed), starts, n_jobs)
+    with np.errstate(all="ignore"):  # a run may have diverged
+        for row in rows:
+            x = row["x"]
+            row["converged"] = bool(np.abs(problem.objective.grad(x)).max() < tol)
+            row |= {"fun": problem.f(x) + problem.g(x), "x": tuple(x.tolist())}
+    return rows
 
 
-def _trial(
-    name: str, seed: int, methods: Sequence[str], step: float | None, tol: float, index: int
-) -> list[Row]:
-    x0, rows = np.random.default_rng([seed, index]).uniform(-2, 2, 2), []
-    for method in methods:
-        run, spent = _run(name, method, x0, step, tol, {"tol": 0, "record": False})  # no warnings
-        counts = {"outer": run.nit, "inner": getattr(run.g, "steps", 0), "seconds": run.seconds}
-        counts |= spent
-        end = {"fun": run.fun, "converged": run.residual < tol, "x": tuple(run.x.tolist())}
-        rows.append({"trial": index, "method": method, **counts, "x0": tuple(x0.tolist()), **end})
+def _trial(alone: Any, batches: list[Any], points: Array, timed: int, index: int) -> list[Row]:
+    """Return each method's counts from one start: its batch's, or else those of a run alone."""
+    x0, rows = points[index], []
+    for method, batch in batches:
+        run, counts = None, batch.get(index - timed)
+        if counts is None:
+            run, counts = alone(METHODS[method], x0)
+        row = {"trial": index, "method": method, "x0": tuple(x0.tolist()), **counts}
+        rows.append(row | {"seconds": run.seconds if run and index < timed else math.nan})
     return rows

@@ -1,8 +1,9 @@
 """LOG-regularised logistic regression (Section 4.3 of the paper): data, methods and protocol."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,14 @@ import numpy as np
 from .._checks import Array, count, import_extra, nonnegative, one_of, positive
 from ..functions.losses import LogisticLoss, Loss
 from ..functions.penalties import LogPenalty, Penalty
-from ..solvers import Run, State, baselines, drive, proximal_gradient_mapping, small_change
-from ..solvers.admm import admm_iterates, ladmm_iterates
-from ..solvers.minimise import admm, ladmm
+from ..solvers import Run, State, admm, admm_iterates, baselines, drive, ladmm, ladmm_iterates
+from ..solvers.residual import proximal_gradient_mapping
+from ..solvers.stopping import small_change
 from .counts import metered
 from .trials import Row, check_methods, run_trials
 from .validation import LAMBDA_GRID, MAX_STEPS, validation_curve
 
 PAPER_METHODS = ("LADMM", "ADMM", "MM", "PLADMM", "PALM", "DCA")
-METHODS = (*PAPER_METHODS, "PG", "line-search PG", "FISTA", "adaptive LADMM", "accelerated ADMM")
 CHANGE_TOL, NEWTON_TOL = 1e-4, 1e-3  # the paper's, from its text
 
 
@@ -60,6 +60,51 @@ def breast_cancer() -> tuple[Array, Array]:
     return (X - X.mean(axis=0)) / X.std(axis=0), 2.0 * y - 1
 
 
+class _Setup(NamedTuple):
+    """What a method is given. A `step` of None leaves the choice to the method."""
+
+    name: str
+    f: Loss
+    g: Penalty
+    step: float | None
+    options: dict[str, Any]
+
+    @property
+    def rho(self) -> float:
+        return 1 / self.step if self.step else 1.0
+
+    @property
+    def eta(self) -> float:
+        return self.step or 1 / self.f.lipschitz
+
+    def drive(self, recursion: Callable[..., Iterator[State]], *constants: Any, **rho: Any) -> Run:
+        start = State.at(np.zeros(self.f.dimension))
+        iterates = recursion(self.f, self.g, start, *constants)
+        return drive(iterates, self.f, self.g, start, method=self.name, **rho, **self.options)
+
+
+METHODS: dict[str, Callable[[_Setup], Run]] = {
+    "LADMM": lambda s: s.drive(ladmm_iterates, s.rho, rho=s.rho),
+    "ADMM": lambda s: s.drive(admm_iterates, s.rho, rho=s.rho),
+    # Any ρ converges on a convex subproblem, and ρ = 1 is slow.
+    "MM": lambda s: s.drive(baselines.mm_iterates, s.rho if s.step else s.f.lipschitz / 30),
+    # These are the least weights that make g's model convex and f's lie above f.
+    "PLADMM": lambda s: s.drive(baselines.pladmm_iterates, s.rho, s.g.modulus, s.f.lipschitz),
+    # These steps are 1% inside the bounds of its theory.
+    "PALM": lambda s: s.drive(
+        baselines.palm_iterates, s.rho, 1.01 * s.rho, 1.01 * (s.f.lipschitz + s.rho)
+    ),
+    "DCA": lambda s: s.drive(baselines.dca_iterates, s.eta),
+    "PG": lambda s: s.drive(baselines.proximal_gradient_iterates, s.eta),
+    "line-search PG": lambda s: s.drive(
+        partial(baselines.backtracking_iterates, momentum=False), s.eta
+    ),
+    "FISTA": lambda s: s.drive(baselines.backtracking_iterates, s.eta),
+    "adaptive LADMM": lambda s: ladmm(s.f, s.g, rho="adaptive", **s.options),
+    "accelerated ADMM": lambda s: admm(s.f, s.g, rho=s.rho, accelerate=True, **s.options),
+}
+
+
 def run_logistic(
     method: str, f: Loss, g: Penalty, *, step: float | None = None, **options: Any
 ) -> Run:
@@ -74,39 +119,9 @@ def run_logistic(
     `stop=None` stops on the residual.
     """
     one_of("method", method, METHODS)
-    rho = 1.0 if step is None else 1 / positive("step", step)
+    step = None if step is None else positive("step", step)
     options = {"stop": small_change(CHANGE_TOL), "max_iter": MAX_STEPS, **options}
-    if method == "adaptive LADMM":
-        return ladmm(f, g, rho="adaptive", **options)
-    if method == "accelerated ADMM":
-        return admm(f, g, rho=rho, accelerate=True, **options)
-    start = State.at(np.zeros(f.dimension))
-    if method == "MM" and step is None:
-        rho = f.lipschitz / 30  # any ρ converges on a convex subproblem, and ρ = 1 is slow
-    iterates = _iterates(method, f, g, start, rho, step or 1 / f.lipschitz)
-    analysed = rho if method in ("ADMM", "LADMM") else None
-    return drive(iterates, f, g, start, method=method.lower(), rho=analysed, **options)
-
-
-def _iterates(
-    method: str, f: Loss, g: Penalty, start: State, rho: float, step: float
-) -> Iterator[State]:
-    match method:
-        case "LADMM":
-            return ladmm_iterates(f, g, start, rho)
-        case "ADMM":
-            return admm_iterates(f, g, start, rho)
-        case "MM":
-            return baselines.mm_iterates(f, g, start, rho)
-        case "PLADMM":  # the least weights that make g's model convex and f's lie above f
-            return baselines.pladmm_iterates(f, g, start, rho, p=g.modulus, q=f.lipschitz)
-        case "PALM":  # steps 1% inside the bounds of its theory
-            return baselines.palm_iterates(f, g, start, rho, 1.01 * rho, 1.01 * (f.lipschitz + rho))
-        case "DCA":
-            return baselines.dca_iterates(f, g, start, step)
-        case "FISTA" | "line-search PG":
-            return baselines.backtracking_iterates(f, g, start, step, momentum=method == "FISTA")
-    return baselines.proximal_gradient_iterates(f, g, start, step)
+    return METHODS[method](_Setup(method.lower(), f, g, step, options))
 
 
 def logistic_trials(
@@ -117,6 +132,7 @@ def logistic_trials(
     n: int = 50,
     methods: Sequence[str] = PAPER_METHODS,
     n_jobs: int | None = None,
+    clock: Callable[[], float] = perf_counter,
 ) -> list[Row]:
     """Run each method on the same random instances with n features, as for Tables 3 and 4.
 
@@ -128,35 +144,30 @@ def logistic_trials(
     """
     check_methods(methods, METHODS)
     lam = None if lam is None else nonnegative("lam", lam)
-    trial = partial(_trial, count("seed", seed), count("n", n, 2), lam, methods)
+    trial = partial(_trial, count("seed", seed), count("n", n, 2), lam, methods, clock)
     return run_trials(trial, count("instances", instances, 1), n_jobs)
 
 
-def _trial(seed: int, n: int, lam: float | None, methods: Sequence[str], index: int) -> list[Row]:
-    A, b, A_test, b_test, _ = logistic_instance(seed, index, n)
-    lam = float(LAMBDA_GRID[validation_curve(A, b).argmin()]) if lam is None else lam
-    f, g, rows = LogisticLoss(A, b, newton_tol=NEWTON_TOL), LogPenalty(lam), []
-    for method in methods:
-        run, spent = _metered_run(method, f, g)
-        row = {"trial": index, "method": method, "lam": lam, "seconds": run.seconds, **spent}
-        row |= {"outer": run.nit, "stopped": run.nit < MAX_STEPS and not run.diverged}
-        row |= {"fun": run.fun, "nonzeros": int(np.count_nonzero(run.x))}
-        mapping = proximal_gradient_mapping(f, g, run.x, step=1.0)
-        row |= _scores(b_test, _sign(A_test @ run.x))
-        rows.append(row | {"residual": float(np.sqrt(np.mean(mapping**2)))})
-    return rows
+def _trial(
+    seed: int, n: int, lam: float | None, methods: Sequence[str], clock: Any, index: int
+) -> list[Row]:
+    data = logistic_instance(seed, index, n)
+    lam = float(LAMBDA_GRID[validation_curve(data.A, data.b).argmin()]) if lam is None else lam
+    f, g = LogisticLoss(data.A, data.b, newton_tol=NEWTON_TOL), LogPenalty(lam)
+    return [{"trial": index, **_fit(method, f, g, data, clock)} for method in methods]
 
 
-def _metered_run(method: str, f: Loss, g: Penalty) -> tuple[Run, Row]:
-    """Return a run to the paper's rule, and what it had spent before the driver measured it."""
-    (counted, spent), rule = metered(f), small_change(CHANGE_TOL)
-    counts = spent()
-
-    def stop(previous: State, state: State) -> bool:
-        counts.update(spent())
-        return rule(previous, state)
-
-    return run_logistic(method, counted, g, stop=stop, tol=0, record=False), counts
+def _fit(method: str, f: Loss, g: Penalty, data: Instance, clock: Any) -> Row:
+    counted, spent = metered(f)
+    row = {"method": method, "lam": g.lam, **spent()}
+    # A callback is off the clock, and comes before the driver spends anything on its report.
+    quiet = {"tol": 0, "record": False, "clock": clock}
+    run = run_logistic(method, counted, g, callback=lambda _: row.update(spent()), **quiet)
+    row |= {"seconds": run.seconds, "fun": run.fun, "nonzeros": int(np.count_nonzero(run.x))}
+    row |= {"outer": run.nit, "stopped": run.nit < MAX_STEPS and not run.diverged}
+    row |= _scores(data.b_test, _sign(data.A_test @ run.x))
+    mapping = proximal_gradient_mapping(f, g, run.x, step=1.0)
+    return row | {"residual": float(np.sqrt(np.mean(mapping**2)))}
 
 
 def _scores(true: Array, predicted: Array) -> Row:

@@ -1,7 +1,7 @@
 """Running independent trials through joblib, with a progress bar if someone is watching."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from .._checks import import_extra
@@ -22,7 +22,7 @@ def run_trials(trial: Callable[[int], list[Row]], total: int, n_jobs: int | None
         return [row for rows in progress for row in rows]
 
 
-def check_methods(methods: Sequence[str], known: Sequence[str]) -> None:
+def check_methods(methods: Sequence[str], known: Collection[str]) -> None:
     """Refuse a list of methods that is empty or holds an unknown one."""
     if not methods or set(methods) - set(known):
         raise ValueError(f"methods must be a list drawn from {', '.join(known)}; got {methods!r}")

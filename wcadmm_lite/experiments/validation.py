@@ -1,11 +1,9 @@
 """The paper's five-fold cross-validation of λ."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
 
 from .._checks import Array, count
 from ..functions.losses import LogisticLoss
@@ -47,33 +45,41 @@ class _Batch:
     def __init__(self, signed_rows: Array, fold_weights: Array) -> None:
         self.rows, self.fold_weights = signed_rows, fold_weights
         self.penalties = [LogPenalty(lam) for lam in LAMBDA_GRID]
+        self.bands = np.array([_band(g) for g in self.penalties])
         self.keep(np.arange(len(LAMBDA_GRID) * FOLDS))
 
     def keep(self, running: NDArray[np.intp]) -> None:
         """Go on with these fits only. Fit number FOLDS·j + k has the j-th λ and the k-th fold."""
-        self.running, self.weights = running, self.fold_weights[running % FOLDS]
-        self.lams = LAMBDA_GRID[running // FOLDS]
-        self.mild = int(np.count_nonzero(self.lams * _UNIT.modulus <= 1))  # these come first
-        edges = np.searchsorted(running, FOLDS * np.arange(len(LAMBDA_GRID) + 1))
-        blocks = zip(self.penalties, pairwise(edges), strict=True)
-        self.strong = [(g, a, b) for g, (a, b) in blocks if self.mild <= a < b]
+        self.running, self.weights = running, -self.fold_weights[running % FOLDS]
+        self.j = running // FOLDS
+        self.low, self.high = self.bands[self.j].T[:, :, None]
+        self.lams = np.repeat(LAMBDA_GRID[self.j, None], self.rows.shape[1], axis=1)
 
     def grad(self, x: Array) -> Array:
-        return -(self.weights * expit(-x @ self.rows.T) @ self.rows)
+        return self.weights / (1 + np.exp(np.minimum(x @ self.rows.T, 700))) @ self.rows
 
     def prox(self, y: Array, step: float) -> Array:
-        """Take each fit's prox, for a step of at most 1.
+        """Take each fit's prox, at the step 1/ρ = 1.
 
-        In the fits with σ ≤ 1 each entry has one root at most, so they share one Newton
-        iteration, in which λ scales the step.
+        An entry above its band has one root, so all of those share one Newton iteration, in which
+        λ stands for the step. The few fits with an entry inside the band take their own prox.
         """
-        x, t = np.zeros(y.shape), np.abs(y[: self.mild])
-        rows, columns = np.nonzero(t > step * _UNIT.kink * self.lams[: self.mild, None])
-        t = t[rows, columns]
-        x[rows, columns] = np.sign(y[rows, columns]) * _UNIT._root(t, t, step * self.lams[rows])
-        for g, a, b in self.strong:
-            x[a:b] = g.prox(y[a:b], step)
+        x, t = np.zeros(y.shape), np.abs(y)
+        above = t > self.high
+        unclear = ((t > self.low) & ~above).any(axis=1)
+        t, lams = t[above], self.lams[above]
+        guess = t - lams / np.sqrt(t * t + _UNIT.eps)
+        x[above] = np.copysign(_UNIT._root(t, guess, lams), y[above])
+        for j in set(self.j[unclear].tolist()):
+            x[self.j == j] = self.penalties[j].prox(y[self.j == j], step)
         return x
+
+
+def _band(g: LogPenalty) -> tuple[float, float]:
+    """Return the range of t in which x + p′(x) = t has several roots. Below it the prox is 0."""
+    turns = np.array([0, *g._turning_points(g.lam)] if g.modulus > 1 else [0.0])
+    heights = turns + g.derivatives(turns)[0]
+    return heights.min(), heights.max()
 
 
 def _fit(batch: Any) -> Array:

@@ -5,11 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import Array, positive
+from .._checks import positive
 from ..functions.losses import Loss
 from ..functions.penalties import Penalty
-from ..solvers import Run
-from .counts import watch
+from .counts import ledger
 from .logistic import run_logistic
 from .trials import Row
 from .validation import MAX_STEPS
@@ -41,7 +40,13 @@ def work_to_reach(
     """
     if np.ndim(tols) != 1 or not len(tols):
         raise ValueError(f"tols must be a list of one or more tolerances, got {tols!r}")
-    return _measure(method, f, g, step, [positive("each of tols", t) for t in tols], max_iter)[0]
+    tols = [positive("each of tols", tol) for tol in tols]
+    rows = ledger(partial(run_logistic, method), f, g, tols, step=step, max_iter=max_iter)
+    ends = [next((row for row in rows if row["residual"] <= tol), rows[-1]) for tol in tols]
+    return [
+        {"method": method, "tol": tol, **row, "converged": row["residual"] <= tol}
+        for tol, row in zip(tols, ends, strict=True)
+    ]
 
 
 def work_to_converge(
@@ -49,30 +54,13 @@ def work_to_converge(
 ) -> Row:
     """Run a method of `run_logistic` until its residual is at most `tol`, and report the cost.
 
-    The residual is tested at every step, but that test is neither timed nor counted. Returns
-    `method`, `converged`, `steps`, `gradients` and `hessians` (inner loops included), `seconds`,
-    `fun` and `residual`. Gradients leave out the tries of a line search: to compare a method that
-    has one, use `work_to_reach`.
+    Returns `method`, `converged`, `steps`, `gradients`, `hessians`, `fun` and `residual` as
+    `work_to_reach` does, and the `seconds` of a second run of those steps, which counts and tests
+    nothing. Gradients leave out the tries of a line search: to compare a method that has one, use
+    `work_to_reach`.
     """
-    (row,), run = _measure(method, f, g, step, [positive("tol", tol)], max_iter)
-    counts = {name: row[name] for name in ("method", "converged", "steps", "gradients", "hessians")}
-    return counts | {"seconds": run.seconds, "fun": run.fun, "residual": run.residual}
-
-
-def _measure(
-    method: str, f: Loss, g: Penalty, step: float, tols: list[float], max_iter: int
-) -> tuple[list[Row], Run]:
-    reached: dict[float, Row] = {}
-    last: Row = {"steps": 0, "gradients": 0, "hessians": 0, "work": 0.0}
-
-    def note(x: Array, account: Row) -> bool:
-        last.update(account)
-        for tol in tols:
-            if account["residual"] <= tol and tol not in reached:
-                reached[tol] = account | {"fun": f(x) + g(x)}
-        return min(tols) in reached
-
-    run = watch(partial(run_logistic, method), f, g, note, step=step, max_iter=max_iter)
-    end = last | {"fun": run.fun, "residual": run.residual}
-    rows = [{"method": method, "tol": tol, **reached.get(tol, end)} for tol in tols]
-    return [row | {"converged": row["residual"] <= row["tol"]} for row in rows], run
+    (row,) = work_to_reach(method, f, g, step, [positive("tol", tol)], max_iter)
+    bare: Row = {"stop": None, "tol": 0, "record": False, "warn": False}
+    run = run_logistic(method, f, g, step=step, max_iter=row["steps"], **bare)
+    del row["tol"], row["work"]
+    return row | {"seconds": run.seconds}

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import LinearOperator
 
 import wcadmm_lite as wc
 from wcadmm_lite.experiments import logistic_instance, star_field, stars
-from wcadmm_lite.experiments.products import bill, fista
+from wcadmm_lite.experiments.counts import bill, fista
 
 SOLVERS = [
     (fista, {}),
