@@ -9,6 +9,8 @@ import nbformat
 import pytest
 from joblib import cpu_count
 
+from book._ext.side_by_side import SLOWEST
+
 CONF = f"""
 import sys
 sys.path.append({str(Path(__file__).parents[1] / "book/_ext")!r})
@@ -21,8 +23,6 @@ import pathlib, time
 pathlib.Path("{0}.began").touch(exist_ok=False)
 while not pathlib.Path("{1}.began").exists():
     time.sleep(0.05)
-time.sleep(0.5)
-pathlib.Path("{0}.ended").touch()
 """
 
 
@@ -32,20 +32,22 @@ def build(folder, **chapters):
     for name, code in chapters.items():
         cells = [nbformat.v4.new_markdown_cell(f"# {name}"), nbformat.v4.new_code_cell(code)]
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        metadata = {"kernelspec": kernel, "timed": name == "a_timed"}
-        notebook = nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+        notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
         nbformat.write(notebook, folder / f"{name}.ipynb")
     command = [sys.executable, "-m", "sphinx", "-W", "--keep-going", ".", "_build/html"]
     env = os.environ | {"LOKY_MAX_CPU_COUNT": "2"}
     return subprocess.run(command, cwd=folder, env=env, capture_output=True, encoding="utf-8")
 
 
-def test_light_chapters_run_together_and_once_and_a_timed_one_alone(tmp_path, monkeypatch):
+def test_chapters_run_together_and_once_and_the_slowest_first(tmp_path, monkeypatch):
     monkeypatch.delenv("LOKY_MAX_CPU_COUNT", raising=False)
     if cpu_count() < 2:
         pytest.skip("needs two cores")
-    alone = "import os; assert os.path.exists('b.ended') and os.path.exists('c.ended')"
-    result = build(tmp_path, a_timed=alone, b=MEET.format("b", "c"), c=MEET.format("c", "b"))
+    first, second = SLOWEST[:2]
+    # The largest file would go first, but it has to wait until the other two have met.
+    last = f"import os; assert os.path.exists('{second}.began')  # {'long ' * 200}"
+    pair = {first: MEET.format(first, second), second: MEET.format(second, first)}
+    result = build(tmp_path, a_large_file=last, **pair)
     assert result.returncode == 0, result.stderr
 
 
@@ -54,3 +56,7 @@ def test_a_failed_cell_and_a_warning_are_both_reported(tmp_path):
     result = build(tmp_path, false=false, noisy=noisy)
     assert result.returncode and "false claim" in result.stderr
     assert "stderr was found" in result.stderr
+
+
+def test_the_slowest_chapters_exist():
+    assert all((Path(__file__).parents[1] / f"book/{name}.ipynb").exists() for name in SLOWEST)

@@ -1,12 +1,11 @@
-"""A Sphinx extension that executes the light chapters side by side, one on each core.
+"""A Sphinx extension that executes the chapters side by side, one on each core.
 
-It fills the execution cache before Sphinx reads the pages. A chapter whose notebook metadata has
-`"timed": true` is left to Sphinx, which executes one at a time, so nothing disturbs its clock.
+It fills the execution cache before Sphinx, which would execute one at a time, reads the pages.
 """
 
 import logging
-import os
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import nbformat
@@ -19,18 +18,19 @@ from sphinx.util.logging import SphinxLoggerAdapter, getLogger
 LOG = getLogger(__name__)
 QUIET = SphinxLoggerAdapter(logging.Logger("quiet", logging.CRITICAL), {})
 MOST_KERNELS = 8  # each needs a few hundred MB
+# These start first, so that no core is left alone with one at the end. Only the order is at stake.
+SLOWEST = ("logistic", "your-problem", "images", "is-it-faster", "choosing-a-split", "scaling")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("env-before-read-docs", execute_light_chapters)
+    app.connect("env-before-read-docs", execute_chapters)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
-def execute_light_chapters(app: Sphinx, env: Any, docnames: list[str]) -> None:
-    """Execute and cache each light chapter, and warn of any that fails."""
-    # The longest go first, so that no core is left alone with one at the end.
-    names = sorted(docnames, key=lambda name: -os.path.getsize(env.doc2path(name)))
-    clients = {name: client for name in names if (client := _light_client(env, name))}
+def execute_chapters(app: Sphinx, env: Any, docnames: list[str]) -> None:
+    """Execute and cache each chapter, and warn of any that fails."""
+    names = sorted(docnames, key=lambda name: _turn(Path(env.doc2path(name))))
+    clients = {name: client for name in names if (client := _client(env, name))}
     if len(clients) < 2:
         return
     get_cache(env.mystnb_config.execution_cache_path).list_cache_records()  # creates the database
@@ -42,12 +42,18 @@ def execute_light_chapters(app: Sphinx, env: Any, docnames: list[str]) -> None:
                 LOG.warning("a cell failed:\n%s", result["traceback"], location=name)
 
 
-def _light_client(env: Any, docname: str) -> NotebookClientCache | None:
-    """Return what MyST-NB would execute this page with, if the page is a light chapter."""
+def _turn(page: Path) -> tuple[int, int]:
+    """Order the pages: the slowest chapters, and then the rest from the largest file down."""
+    rank = SLOWEST.index(page.stem) if page.stem in SLOWEST else len(SLOWEST)
+    return rank, -page.stat().st_size
+
+
+def _client(env: Any, docname: str) -> NotebookClientCache | None:
+    """Return what MyST-NB would execute this page with, if the page is a chapter."""
     path = str(env.doc2path(docname))
-    if not path.endswith(".ipynb") or (notebook := nbformat.read(path, 4)).metadata.get("timed"):
+    if not path.endswith(".ipynb"):
         return None
-    client = create_client(notebook, path, env.mystnb_config, QUIET)
+    client = create_client(nbformat.read(path, 4), path, env.mystnb_config, QUIET)
     return client if isinstance(client, NotebookClientCache) else None
 
 
