@@ -1,6 +1,6 @@
 """A lemma: a claim about one step, its hypothesis, and the certificate that proves it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,19 +8,19 @@ import sympy as sp
 
 from .._display import printable
 from . import symbols as q
-from .proofs.checker import Certificate
+from .proofs.checker import Fact, Weighted
 from .proofs.names import LOOKING_BACK
 from .typesetting import to_plain, typeset
 
 _INEQUALITIES = (sp.LessThan, sp.GreaterThan)
 
 
-class Cases(NamedTuple):
-    """One certificate for ρ up to some value, and another from there on."""
+class Either(NamedTuple):
+    """A certificate's last term, with one form for ρ up to some value and another from there."""
 
     rho: sp.Expr
-    below: Certificate
-    above: Certificate
+    below: Weighted
+    above: Weighted
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +43,7 @@ class Lemma:
         needs that of the step before too, and so begins one step later.
     rho_at_most : SymPy expression or None
         The rest of the hypothesis, if ρ also has an upper bound.
-    certificate
+    certificate : tuple
         For the book's lemmas, the multipliers and inequalities that `certify` checks.
     """
 
@@ -53,7 +53,7 @@ class Lemma:
     rho_above: tuple[sp.Expr, ...] = ()
     first_step: int | None = None
     rho_at_most: sp.Expr | None = None
-    certificate: Certificate | Cases | None = field(default=None, compare=False)
+    certificate: tuple[Weighted | Either, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.claim, _INEQUALITIES):
@@ -72,6 +72,16 @@ class Lemma:
     def of(cls, claim: Any) -> "Lemma":
         """Return a lemma as it is, and wrap a bare inequality as one with no hypothesis."""
         return claim if isinstance(claim, cls) else cls(str(claim), claim)
+
+    def by(self, *parts: Any) -> "Lemma":
+        """Return the lemma with a proof: a sum of lemmas, facts and (weight, term) pairs."""
+        terms: list[Any] = []
+        for part in parts:
+            if isinstance(part, Lemma):
+                terms += part.certificate
+            else:
+                terms.append((sp.S.One, part) if isinstance(part, Fact) else part)
+        return replace(self, certificate=tuple(terms))
 
     @cached_property
     def slack(self) -> sp.Expr:

@@ -1,7 +1,7 @@
 """Each lemma, written once. The same object is checked on runs, proved, and typeset.
 
-Its certificate lists nonnegative multipliers, each with a fact about f or g or with a square.
-Together they add up to the claim's larger side minus its smaller.
+After `by` comes its certificate: earlier lemmas, facts about f or g, and squares, with nonnegative
+multipliers where these are not 1. They add up to the claim's larger side minus its smaller.
 """
 
 import sympy as sp
@@ -9,38 +9,16 @@ import sympy as sp
 from ..solvers.admm import ADMM, LADMM, LADMM_G, METHODS, merit_bound
 from ..solvers.method import Constants
 from . import symbols as q
-from .lemma import Cases, Lemma
-from .proofs.checker import Certificate, Fact, Square, square
+from .lemma import Either, Lemma
+from .proofs.checker import Fact, Square, Weighted, square
 from .proofs.names import f_at_x_next, x, x_next, z, z_next, z_prev
 from .symbols import SYMBOLIC, L, M, dL, dx2, dz2, dz2_prev, rho, sigma
 
-_ONE, _HALF = sp.S.One, sp.S.Half
 _ADMM, _LADMM, _LADMM_G = (ADMM.name,), (LADMM.name,), (LADMM_G.name,)
 _EXACT_X, _EXACT_Z = _ADMM + _LADMM, _ADMM + _LADMM_G  # the methods in which that step is a prox
-_X_GAIN = (sigma - rho) / 2 * dx2
-_SHARP_GAIN = sp.Max((L - rho) * (2 * L + rho) / (2 * rho), -rho / 2) * dz2
-_W, _GAP = z_next.slope - z.slope, x_next.place - z_next.place
-
-# What each update gains or costs, and how far the Lagrangian lies above the objective.
-_PROX_OF_G: Certificate = [(_ONE, Fact("weak convexity", x_next, x))]
-_GRADIENT_OF_G: Certificate = [(_ONE, Fact("upper curvature", x, x_next))]
-_PROX_OF_F: Certificate = [(_ONE, Fact("convexity", z_next, z))]
-_GRADIENT_OF_F: Certificate = [(_ONE, Fact("descent lemma", z, z_next))]
-_MULTIPLIER: Certificate = [(1 / rho, Fact("Lipschitz", z, z_next))]
-_LAGGING_MULTIPLIER: Certificate = [(1 / rho, Fact("Lipschitz", z_prev, z))]
-_FLOOR: Certificate = [(_ONE, Fact("descent lemma", z_next, f_at_x_next))]
-
-
-def _sharp(x_step: Certificate) -> Cases:
-    gains, weight = [*x_step, (_ONE, Fact("smooth convexity", z_next, z))], 1 / rho - 1 / (2 * L)
-    below, above = (weight, Fact("Lipschitz", z, z_next)), (-weight, square(_W))
-    return Cases(2 * L, [*gains, below], [*gains, above])
-
-
-def _lagging_floor(weight: sp.Expr, share: sp.Expr) -> Certificate:
-    rest = Square([(_ONE, _W), (-share, _GAP)])
-    return [*_FLOOR, (weight, Fact("Lipschitz", z, z_next)), (weight, rest)]
-
+_THEOREM_3, _THEOREM_4 = (method.thresholds["paper"](SYMBOLIC) for method in (ADMM, LADMM))
+_HALF, _X_GAIN = sp.S.Half, (sigma - rho) / 2 * dx2
+_W, _LIPSCHITZ = z_next.slope - z.slope, Fact("Lipschitz", z, z_next)
 
 # What the proofs assume. Checking these on a run exposes a wrong gradient or an inexact prox.
 CONVEXITY = Lemma("convexity of f", q.above_f >= 0, tuple(METHODS), first_step=0)
@@ -48,22 +26,18 @@ WEAK_CONVEXITY = Lemma("weak convexity of g", q.above_g >= -sigma / 2 * dx2, _EX
 DUAL_IDENTITY = Lemma("dual identity", q.dual2 / rho <= 0, _EXACT_Z, first_step=0)
 
 # ADMM: each update, their sum, and then the sharper results.
-X_STEP = Lemma("x-step", q.dLx <= _X_GAIN, _EXACT_X, first_step=0, certificate=_PROX_OF_G)
-GLOBAL_X_STEP = Lemma(  # whatever σ is
-    "global x-step",
-    q.dLx <= 0,
-    _EXACT_X,
-    first_step=0,
-    certificate=[(_ONE, Fact("global prox", x_next, x))],
+X_STEP = Lemma("x-step", q.dLx <= _X_GAIN, _EXACT_X, first_step=0).by(
+    Fact("weak convexity", x_next, x)
 )
-Z_STEP = Lemma("z-step", q.dLz <= -rho / 2 * dz2, _EXACT_Z, first_step=0, certificate=_PROX_OF_F)
-V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2, _EXACT_Z, certificate=_MULTIPLIER)
-LEMMA_1 = Lemma(
-    "Lemma 1",
-    dL <= _X_GAIN + (L**2 / rho - rho / 2) * dz2,
-    _ADMM,
-    ADMM.thresholds["paper"](SYMBOLIC),
-    certificate=_PROX_OF_G + _PROX_OF_F + _MULTIPLIER,
+GLOBAL_X_STEP = Lemma("global x-step", q.dLx <= 0, _EXACT_X, first_step=0).by(
+    Fact("global prox", x_next, x)  # whatever σ is
+)
+Z_STEP = Lemma("z-step", q.dLz <= -rho / 2 * dz2, _EXACT_Z, first_step=0).by(
+    Fact("convexity", z_next, z)
+)
+V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2, _EXACT_Z).by((1 / rho, _LIPSCHITZ))
+LEMMA_1 = Lemma("Lemma 1", dL <= _X_GAIN + (L**2 / rho - rho / 2) * dz2, _ADMM, _THEOREM_3).by(
+    X_STEP, Z_STEP, V_STEP
 )
 LOWER_BOUND = Lemma(
     "Lagrangian lower bound",
@@ -71,92 +45,87 @@ LOWER_BOUND = Lemma(
     _EXACT_Z,
     (L,),
     first_step=0,
-    certificate=_FLOOR,
+).by(Fact("descent lemma", z_next, f_at_x_next))
+
+_SHARP_GAIN = sp.Max((L - rho) * (2 * L + rho) / (2 * rho), -rho / 2) * dz2
+_LEFT = 1 / rho - 1 / (2 * L)  # of the v-step's cost, once smooth convexity has paid its part
+_SHARP = (
+    Fact("smooth convexity", z_next, z),
+    Either(2 * L, (_LEFT, _LIPSCHITZ), (-_LEFT, square(_W))),
 )
 SHARP_ADMM = Lemma(
-    "sharp decrease",
-    dL <= _X_GAIN + _SHARP_GAIN,
-    _ADMM,
-    ADMM.thresholds["sharp"](SYMBOLIC),
-    certificate=_sharp(_PROX_OF_G),
-)
-MERIT_FACTS: Certificate = [
-    (L / rho + _HALF, Fact("smooth convexity", z, z_prev)),
-    (L / rho + _HALF, Fact("weak convexity", x_next, x)),
-    (L / rho - _HALF, Fact("smooth convexity", z_prev, z)),
-    (L / rho - _HALF, Fact("weak convexity", x, x_next)),
-]
+    "sharp decrease", dL <= _X_GAIN + _SHARP_GAIN, _ADMM, ADMM.thresholds["sharp"](SYMBOLIC)
+).by(X_STEP, *_SHARP)
 BEST_ADMM = Lemma(
     "merit decrease",
     q.dmerit <= (sigma * L / rho - rho / 2) * dx2 - rho / 2 * dz2_prev - (L / 2 - rho / 4) * q.dr2,
     _ADMM,
     (merit_bound(SYMBOLIC),),
     rho_at_most=2 * L,
-    certificate=MERIT_FACTS,
+).by(
+    (L / rho + _HALF, Fact("smooth convexity", z, z_prev)),
+    (L / rho + _HALF, Fact("weak convexity", x_next, x)),
+    (L / rho - _HALF, Fact("smooth convexity", z_prev, z)),
+    (L / rho - _HALF, Fact("weak convexity", x, x_next)),
 )
 BEST_LOWER_BOUND = Lemma(
-    "merit lower bound",
-    q.merit >= q.objective + rho / 4 * q.r2,
-    _ADMM,
-    first_step=0,
-    certificate=[(_ONE, Fact("descent lemma", z, f_at_x_next))],
-)
+    "merit lower bound", q.merit >= q.objective + rho / 4 * q.r2, _ADMM, first_step=0
+).by(Fact("descent lemma", z, f_at_x_next))
+
+
+def _lagging(weight: sp.Expr, share: sp.Expr) -> list[Weighted]:
+    """Return what a lower bound needs besides, when v is a step behind ∇f."""
+    gap = x_next.place - z_next.place
+    return [(weight, _LIPSCHITZ), (weight, Square([(sp.S.One, _W), (-share, gap)]))]
+
 
 # With f linearized.
-LINEARIZED_Z_STEP = Lemma(
-    "z-step", q.dLz <= (L - rho) / 2 * dz2, _LADMM, first_step=0, certificate=_GRADIENT_OF_F
+LINEARIZED_Z_STEP = Lemma("z-step", q.dLz <= (L - rho) / 2 * dz2, _LADMM, first_step=0).by(
+    Fact("descent lemma", z, z_next)
 )
-LINEARIZED_V_STEP = Lemma(
-    "v-step", q.dLv <= L**2 / rho * dz2_prev, _LADMM, certificate=_LAGGING_MULTIPLIER
+LINEARIZED_V_STEP = Lemma("v-step", q.dLv <= L**2 / rho * dz2_prev, _LADMM).by(
+    (1 / rho, Fact("Lipschitz", z_prev, z))
 )
-LEMMA_2 = Lemma(
-    "Lemma 2",
-    dL <= _X_GAIN + (L - rho) / 2 * dz2 + L**2 / rho * dz2_prev,
-    _LADMM,
-    certificate=_PROX_OF_G + _GRADIENT_OF_F + _LAGGING_MULTIPLIER,
+LEMMA_2 = Lemma("Lemma 2", dL <= _X_GAIN + (L - rho) / 2 * dz2 + L**2 / rho * dz2_prev, _LADMM).by(
+    X_STEP, LINEARIZED_Z_STEP, LINEARIZED_V_STEP
 )
 LEMMA_3_DECREASE = Lemma(
     "Lemma 3: decrease",
     q.dkappa <= _X_GAIN + (2 * L**2 + L - rho) / 2 * dz2 + (1 - rho) * L**2 / rho * dz2_prev,
     _LADMM,
-    LADMM.thresholds["paper"](SYMBOLIC),
-    certificate=LEMMA_2.certificate,
-)
+    _THEOREM_4,
+).by(LEMMA_2)
 LEMMA_3_LOWER_BOUND = Lemma(
     "Lemma 3: lower bound",
     q.kappa >= q.objective + L**2 / 2 * dz2 + (rho - 1 - L) / 2 * q.gap2,
     _LADMM,
-    LADMM.thresholds["paper"](SYMBOLIC),
+    _THEOREM_4,
     first_step=0,
-    certificate=_lagging_floor(_HALF, _ONE),
-)
+).by(LOWER_BOUND, *_lagging(_HALF, sp.S.One))
 SHARP_LADMM = Lemma(
     "sharp decrease",
     q.dkappa_sharp <= _X_GAIN + (L + rho) * (2 * L - rho) / (2 * rho) * dz2,
     _LADMM,
     LADMM.thresholds["sharp"](SYMBOLIC),
-    certificate=LEMMA_2.certificate,
-)
+).by(LEMMA_2)
 SHARP_LOWER_BOUND = Lemma(
     "sharp lower bound",
     q.kappa_sharp >= q.objective + (rho - 2 * L) / 4 * q.gap2,
     _LADMM,
     LADMM.thresholds["best"](SYMBOLIC),
     first_step=0,
-    certificate=_lagging_floor(1 / rho, rho / 2),
-)
+).by(LOWER_BOUND, *_lagging(1 / rho, rho / 2))
 
 # With g linearized.
-LINEARIZED_X_STEP = Lemma(
-    "x-step", q.dLx <= (M - rho) / 2 * dx2, _LADMM_G, first_step=0, certificate=_GRADIENT_OF_G
+LINEARIZED_X_STEP = Lemma("x-step", q.dLx <= (M - rho) / 2 * dx2, _LADMM_G, first_step=0).by(
+    Fact("upper curvature", x, x_next)
 )
 LINEARIZED_G = Lemma(
     "sharp decrease",
     dL <= (M - rho) / 2 * dx2 + _SHARP_GAIN,
     _LADMM_G,
     LADMM_G.thresholds["sharp"](SYMBOLIC),
-    certificate=_sharp(_GRADIENT_OF_G),
-)
+).by(LINEARIZED_X_STEP, *_SHARP)
 
 # What `verify` checks on a plain run of each method at a large ρ. At a small one it adds to these.
 LEMMAS: dict[str, tuple[Lemma, ...]] = {

@@ -9,11 +9,11 @@ from . import lemmas
 from . import symbols as q
 from .lemma import Lemma
 from .proofs.checker import Certificate, Fact, square
-from .proofs.names import f_at_x_next, inner_error, x, x_next, z, z_next, z_prev
+from .proofs.names import inner_error, x, x_next, z, z_next, z_prev
 from .symbols import SYMBOLIC, L, M, dL, dx2, dz2, gap2, r2_prev, rho, sigma, tau, tau_x
 
 _INEXACT, _ADAPTIVE, _ACCELERATED = ("inexact",), ("adaptive",), ("accelerated",)
-_ONE, _HALF = sp.S.One, sp.S.Half
+_HALF = sp.S.Half
 _DX, _DZ, _W = x_next.place - x.place, z_next.place - z.place, z_next.slope - z.slope
 _DZ_PREV, _W_PREV = z.place - z_prev.place, z.slope - z_prev.slope
 _E, _E_PREV = inner_error(z_next), inner_error(z)
@@ -28,15 +28,8 @@ def _error_against_step(test: Fact, step: sp.Expr, share: sp.Expr) -> Certificat
 
 INNER_TEST = Lemma("inner test", q.dual2 / rho <= tau**2 * rho * dz2, _INEXACT, first_step=0)
 INEXACT_X_STEP = Lemma(
-    "x-step",
-    q.dLx <= (sigma - (1 - 2 * tau_x) * rho) / 2 * dx2,
-    _INEXACT,
-    first_step=0,
-    certificate=[
-        (_ONE, Fact("weak convexity", x_next, x)),
-        *_error_against_step(Fact("inner test", x, x_next), _DX, tau_x),
-    ],
-)
+    "x-step", q.dLx <= (sigma - (1 - 2 * tau_x) * rho) / 2 * dx2, _INEXACT, first_step=0
+).by(lemmas.X_STEP, *_error_against_step(Fact("inner test", x, x_next), _DX, tau_x))
 _STIFF = L + 2 * tau * rho
 INEXACT_DECREASE = Lemma(
     "inexact decrease",
@@ -44,17 +37,16 @@ INEXACT_DECREASE = Lemma(
     _INEXACT,
     (inexact_bound(SYMBOLIC),),
     first_step=1,
-    certificate=[
-        (_ONE, Fact("convexity", z_next, z)),
-        *_error_against_step(_TEST, _DZ, tau),
-        (_STIFF / (L * rho), Fact("Lipschitz", z, z_next)),
-        (_STIFF / (tau * rho**2), _TEST),
-        (_STIFF / (tau * rho**2), Fact("inner test", z_prev, z)),
-        # The rest is the slack of Cauchy and Schwarz, for the three parts of ρ(vᵗ⁺¹ − vᵗ).
-        (L * tau, square(_W / L + _E / (tau * rho))),
-        (L * tau, square(_W / L - _E_PREV / (tau * rho))),
-        (1 / rho, square(_E + _E_PREV)),
-    ],
+).by(
+    lemmas.Z_STEP,
+    *_error_against_step(_TEST, _DZ, tau),
+    (_STIFF / (L * rho), Fact("Lipschitz", z, z_next)),
+    (_STIFF / (tau * rho**2), _TEST),
+    (_STIFF / (tau * rho**2), Fact("inner test", z_prev, z)),
+    # The rest is the slack of Cauchy and Schwarz, for the three parts of ρ(vᵗ⁺¹ − vᵗ).
+    (L * tau, square(_W / L + _E / (tau * rho))),
+    (L * tau, square(_W / L - _E_PREV / (tau * rho))),
+    (1 / rho, square(_E + _E_PREV)),
 )
 INEXACT_LOWER_BOUND = Lemma(
     "inexact lower bound",
@@ -62,12 +54,11 @@ INEXACT_LOWER_BOUND = Lemma(
     _INEXACT,
     (4 * L / 3,),
     first_step=0,
-    certificate=[
-        (_ONE, Fact("descent lemma", z_next, f_at_x_next)),
-        (2 / rho, _TEST),
-        (2 / rho, square(_E - rho / 4 * (x_next.place - z_next.place))),
-        (tau * L, square(_DZ)),
-    ],
+).by(
+    lemmas.LOWER_BOUND,
+    (2 / rho, _TEST),
+    (2 / rho, square(_E - rho / 4 * (x_next.place - z_next.place))),
+    (tau * L, square(_DZ)),
 )
 
 # The adaptive method accepts a step by these two tests, and a large ρ is sure to pass the first.
@@ -77,34 +68,27 @@ ACCEPTED_DECREASE = Lemma("accepted decrease", _ENOUGH, _ADAPTIVE, first_step=0)
 ACCEPTED_FLOOR = Lemma("accepted floor", q.lagrangian >= q.objective, _ADAPTIVE, first_step=0)
 
 
-def _acceptance(method: str, x_step: Fact, curvature: sp.Expr) -> Lemma:
-    certificate: Certificate = [
-        (_ONE, x_step),
-        (_ONE, Fact("convexity", z_next, z)),
+def _acceptance(method: str, x_step: Lemma, curvature: sp.Expr) -> Lemma:
+    return Lemma("acceptance", _ENOUGH, (method,), (2 * curvature, 2 * L)).by(
+        x_step,
+        lemmas.Z_STEP,
         ((1 + ACCEPTED_SHARE) / rho, Fact("Lipschitz", z, z_next)),
         ((_HALF - ACCEPTED_SHARE) * rho - curvature / 2, square(_DX)),
         (rho / 2 - (1 + ACCEPTED_SHARE) * L**2 / rho, square(_DZ)),
-    ]
-    return Lemma("acceptance", _ENOUGH, (method,), (2 * curvature, 2 * L), certificate=certificate)
+    )
 
 
-ACCEPTANCE = _acceptance(ADMM.name, Fact("weak convexity", x_next, x), sigma)
-LINEARIZED_ACCEPTANCE = _acceptance(LADMM_G.name, Fact("upper curvature", x, x_next), M)
+ACCEPTANCE = _acceptance(ADMM.name, lemmas.X_STEP, sigma)
+LINEARIZED_ACCEPTANCE = _acceptance(LADMM_G.name, lemmas.LINEARIZED_X_STEP, M)
 
 # What a plain step gains in terms of r, and what a run gains if it may jump instead.
 _ABOVE_L, _WEIGHT = (rho - L) / 8, (rho + L) / (4 * L**2)
-ENVELOPE_STEP = Lemma(
-    "envelope step",
-    q.denvelope <= -_ABOVE_L * r2_prev,
-    (ADMM.name,),
-    (L,),
-    certificate=[
-        (_ONE, Fact("global prox", x_next, x)),
-        (_ONE, Fact("smooth convexity", z, z_prev)),
-        (_WEIGHT, Fact("Lipschitz", z_prev, z)),
-        (_ABOVE_L, square(_DZ_PREV - _W_PREV / rho)),
-        (_WEIGHT - 1 / rho + 1 / (2 * L) - (rho - L) / (4 * rho**2), square(_W_PREV)),
-    ],
+ENVELOPE_STEP = Lemma("envelope step", q.denvelope <= -_ABOVE_L * r2_prev, (ADMM.name,), (L,)).by(
+    lemmas.GLOBAL_X_STEP,
+    Fact("smooth convexity", z, z_prev),
+    (_WEIGHT, Fact("Lipschitz", z_prev, z)),
+    (_ABOVE_L, square(_DZ_PREV - _W_PREV / rho)),
+    (_WEIGHT - 1 / rho + 1 / (2 * L) - (rho - L) / (4 * rho**2), square(_W_PREV)),
 )
 _SUM = 2 * L + rho
 _GAIN = L * (2 * rho**2 - sigma * _SUM) / (rho * _SUM)
@@ -115,13 +99,12 @@ MERIT_STEP = Lemma(
     (ADMM.name,),
     lemmas.BEST_ADMM.rho_above,
     rho_at_most=L,
-    certificate=[
-        *lemmas.MERIT_FACTS,  # and the squares that bound their decrease by ‖r‖²
-        (sigma / (8 * rho**2), square(_U)),
-        (8 * L * rho * _GAIN / _SUM**2, square(_DX + (2 * L - rho) / (8 * L * rho) * _U)),
-        (_GAIN / (L * (L + rho)), Fact("Lipschitz", z_prev, z)),
-        (_GAIN * L * rho / (L + rho) ** 2, square(_DZ_PREV - _W_PREV / L)),
-    ],
+).by(
+    lemmas.BEST_ADMM,  # and the squares that bound its decrease by ‖r‖²
+    (sigma / (8 * rho**2), square(_U)),
+    (8 * L * rho * _GAIN / _SUM**2, square(_DX + (2 * L - rho) / (8 * L * rho) * _U)),
+    (_GAIN / (L * (L + rho)), Fact("Lipschitz", z_prev, z)),
+    (_GAIN * L * rho / (L + rho) ** 2, square(_DZ_PREV - _W_PREV / L)),
 )
 ENVELOPE_LOWER_BOUND = Lemma(
     "envelope lower bound",
@@ -129,8 +112,7 @@ ENVELOPE_LOWER_BOUND = Lemma(
     (ADMM.name,),
     (L,),
     first_step=0,
-    certificate=lemmas.BEST_LOWER_BOUND.certificate,
-)
+).by(lemmas.BEST_LOWER_BOUND)
 _JUMP = sp.Rational(str(acceleration.SHARE)) * rho
 ENVELOPE_DECREASE = Lemma(
     "envelope decrease", q.denvelope <= -sp.Min(_JUMP, _ABOVE_L) * r2_prev, _ACCELERATED, (L,)

@@ -1,6 +1,7 @@
 """Checking the certificate of one of the book's lemmas, with ρ, L, σ and M left as symbols."""
 
 from itertools import permutations, product
+from typing import Any
 
 import sympy as sp
 
@@ -8,7 +9,7 @@ from ...functions.symbolic.expressions import decimal
 from ...solvers.admm import METHODS
 from ...solvers.method import Method
 from .. import symbols as q
-from ..lemma import Cases, Lemma
+from ..lemma import Either, Lemma
 from ..symbols import L, M, rho, sigma, tau, tau_x
 from ..typesetting import to_plain
 from ..variant_lemmas import BOOK
@@ -68,19 +69,19 @@ def certify(lemma: Lemma) -> Proof:
                 return Proof("undecided", reason, lemma, assumptions=assumed)
     names = ("inexact " if errors else "") + " and ".join(k.name.upper() for k in methods)
     reason = f"It holds for {names} with {lemma.hypothesis}, in any dimension, {steps}."
-    copies = {case: list(certificate) for case, (_, certificate) in cases.items()}
-    return Proof("proved", reason, lemma, copies, assumptions=assumed)
+    certificates = {case: certificate for case, (_, certificate) in cases.items()}
+    return Proof("proved", reason, lemma, certificates, assumptions=assumed)
 
 
 def _cases(lemma: Lemma) -> dict[str, tuple[sp.Expr, Certificate]]:
     """Return ranges that cover every ρ, each with its label and its certificate."""
     namesakes = (k for k in BOOK.values() if (k.name, k.methods) == (lemma.name, lemma.methods))
-    found = lemma.certificate or next(namesakes, lemma).certificate
-    if not isinstance(found, Cases):
-        return {"": (rho, found)} if found else {}
+    terms: list[Any] = list(lemma.certificate or next(namesakes, lemma).certificate)
+    if not (terms and isinstance(last := terms[-1], Either)):
+        return {"": (rho, terms)} if terms else {}
     return {
-        f"ρ ≤ {to_plain(found.rho)}": (found.rho / (1 + _SPARE), found.below),
-        f"ρ ≥ {to_plain(found.rho)}": (found.rho + _SPARE, found.above),
+        f"ρ ≤ {to_plain(last.rho)}": (last.rho / (1 + _SPARE), [*terms[:-1], last.below]),
+        f"ρ ≥ {to_plain(last.rho)}": (last.rho + _SPARE, [*terms[:-1], last.above]),
     }
 
 

@@ -103,7 +103,8 @@ def square(vector: sp.Expr) -> Square:
     return Square([(sp.S.One, vector)])
 
 
-Certificate = list[tuple[sp.Expr, Fact | Square]]  # multipliers, each with a nonnegative quantity
+Weighted = tuple[sp.Expr, Fact | Square]  # a multiplier, and a nonnegative quantity
+Certificate = list[Weighted]
 
 
 def flaw(

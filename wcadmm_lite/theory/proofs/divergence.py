@@ -113,27 +113,15 @@ def _candidates(trace: Trace) -> Iterator[list[Pair]]:
         yield pairs
 
 
-class _Batch:
-    """Many quadratics side by side, so that one run tries them all."""
-
-    def __init__(self, functions: tuple[Quadratic, ...]) -> None:
-        self.hessians = np.array([h.hessian.tolist() for h in functions], dtype=float)
-        self.tilts = np.array([h.tilt.tolist() for h in functions], dtype=float)
-
-    def grad(self, x: Array) -> Array:
-        return self.hessians @ x + self.tilts
-
-    def prox(self, y: Array, step: float) -> Array:
-        return np.linalg.solve(np.eye(y.shape[1]) + step * self.hessians, y - step * self.tilts)
-
-
 def _race(method: Recursion, pairs: list[Pair], value: float) -> tuple[Array, int]:
     """Run the method on all pairs until one is far out. Return each one's growth, and the steps."""
-    f, g = map(_Batch, zip(*pairs, strict=True))
-    start = State(*(row[: f.tilts.shape[1], None] + 0 * f.tilts for row in _START))
-    sizes = []
+    f, g = (  # each is the sum of its quadratics, in separate variables
+        Quadratic(sp.diag(*(h.hessian for h in column)), [c for h in column for c in h.tilt])
+        for column in zip(*pairs, strict=True)
+    )
+    start, sizes = State(*np.tile(_START[:, : pairs[0][0].dimension], len(pairs))), []
     for state in islice(method(f, g, start, value), _STEPS):
-        sizes.append(np.abs(state.x + 0 * f.tilts).max(axis=(1, 2)))
+        sizes.append(np.abs(state.x).reshape(len(pairs), -1).max(axis=1))
         if len(sizes) >= 8 and not sizes[-1].max() < _FAR:
             break
     return _growth(np.array(sizes)), len(sizes)

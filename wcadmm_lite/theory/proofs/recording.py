@@ -4,14 +4,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy as sp
 
 from ...solvers import State
 from ...solvers.method import Recursion
 from . import limits
 from .names import Name, Point
-from .vectors import Floats, Scalar, Vector, number, refuse
+from .vectors import Scalar, Vector, number, refuse
 
 
 class Call(NamedTuple):
@@ -35,20 +34,21 @@ class Oracle:
         x = run.unwrap(x)
         slope = _copy(run.functions[self._h].grad(x))
         run.note(Call(self._h, x, slope, None))
-        return run.wrap(slope)
+        return Vector(slope)
 
     def prox(self, y: Any, step: Any) -> Any:
         """Return the prox of y."""
         run = self._recording
         y = run.unwrap(y)
-        step = number(step, "a prox whose step is") if run.exact else float(step)
+        step = number(step, "a prox whose step is")
         if not step > 0:
             raise ValueError(f"the step of {self._h}.prox must be positive, got {step}")
+        step = step if run.exact else float(step)
         if self._h in run.inexact:  # a rough prox is the exact prox of a point off by its error
             y = y + step * sp.Dummy("vector")
         x = _copy(run.functions[self._h].prox(_copy(y), step))
         run.note(Call(self._h, x, (y - x) / step, step))
-        return run.wrap(x)
+        return Vector(x)
 
     def __call__(self, x: Any) -> None:
         refuse(f"the value {self._h}(x)")
@@ -73,25 +73,23 @@ class Recording:
         self.inexact: list[str] = []  # the functions whose prox has an unknown error
         self.states: list[State] = [State(*start)]
         self.calls: list[list[Call]] = [[]]
-        self.last = State(*map(self.wrap, start))
+        self.last = State(*map(Vector, start))
         # A method runs on symbols first, and does the same on numbers, so one count is enough.
         self._limit: Any = limits.counting_lines if isinstance(start[0], sp.Expr) else nullcontext
-        oracles = Oracle("f", self), Oracle("g", self)
+        oracles, rho = (
+            (Oracle("f", self), Oracle("g", self)),
+            rho if self.exact else number(rho, ""),
+        )
         with self._limit():
-            self.generator = method(*oracles, self.last, Scalar(rho) if self.exact else rho)
+            self.generator = method(*oracles, self.last, Scalar(rho))
         if not isinstance(self.generator, Iterator):
             raise TypeError(f"the method must yield its states, but it returned {self.generator!r}")
 
-    def wrap(self, data: Any) -> Any:
-        """Return data in the form that the method may have and alter."""
-        return Vector(data) if self.exact else np.array(data, float).view(Floats)
-
     def unwrap(self, vector: Any) -> Any:
         """Return the data in a vector of the method's."""
-        if not self.exact:
-            return np.array(vector, float)
-        zero = Vector(0 * self.states[0].x)
-        return (zero + vector)._data  # the sum refuses anything but a vector or the number 0
+        if not isinstance(vector, Vector):
+            vector = Vector(0 * self.states[0].x) + vector  # which refuses all but the number 0
+        return vector._data
 
     def note(self, call: Call) -> None:
         """Add a call to those of the present step."""
@@ -107,7 +105,7 @@ class Recording:
                 state = next(self.generator, None)
             if not isinstance(state, State):
                 raise TypeError(f"the method must yield a State at every step, got {state!r}")
-            if not all(isinstance(u, Vector | np.ndarray) for u in state):
+            if not all(isinstance(u, Vector) for u in state):
                 raise TypeError("a State holds three vectors; for x alone, yield State.at(x)")
             self.last = state
             self.states.append(State(*map(self.unwrap, state)))

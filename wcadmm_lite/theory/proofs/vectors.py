@@ -9,6 +9,7 @@ import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
@@ -39,6 +40,11 @@ def number(value: Any, use: str) -> sp.Expr:
         return sp.Rational(value.numerator, value.denominator)
     if not isinstance(value, float) or not math.isfinite(value):
         refuse(f"{use} {'a vector' if isinstance(value, Vector) else repr(value)}")
+    return _exact(value)
+
+
+@lru_cache(1000)
+def _exact(value: float) -> sp.Rational:
     simple = Fraction(value).limit_denominator(10**4)
     return sp.Rational(simple if math.isclose(simple, value, rel_tol=1e-13) else repr(value))
 
@@ -117,7 +123,7 @@ def _in_place(operation: Callable[[Any, Any], "Vector"]) -> Any:
 
 
 class Vector(CantSympify):
-    """A linear SymPy expression, or an array of exact numbers, that a method cannot look into."""
+    """A linear SymPy expression, or an array of numbers, that a method cannot look into."""
 
     def __init__(self, data: Any) -> None:
         self._data = data
@@ -133,13 +139,14 @@ class Vector(CantSympify):
         factor = number(factor, "multiplying by")
         if factor == 0 and isinstance(self._data, sp.Expr):
             return Vector(factor)  # SymPy would first spend long on whether the sum is finite
-        return Vector(self._data * factor)
+        inexact = getattr(self._data, "dtype", None) == np.float64
+        return Vector(self._data * (factor.p / factor.q if inexact else factor))
 
     def __truediv__(self, divisor: Any) -> "Vector":
         return self * (1 / Scalar(number(divisor, "dividing by")))
 
     def __neg__(self) -> "Vector":
-        return self * -1
+        return Vector(-self._data)
 
     def __sub__(self, other: Any) -> "Vector":
         return self + -other
@@ -174,15 +181,3 @@ class Vector(CantSympify):
         if function not in (np.zeros_like, np.copy) or inputs[1:] or options:
             refuse(f"{function.__module__}.{function.__name__}")
         return self.copy() if function is np.copy else self * 0
-
-
-class Floats(np.ndarray):
-    """An array that stays one of floats, where a `Fraction` would make it one of objects."""
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
-        result = getattr(ufunc, method)(*(np.asarray(u, float) for u in inputs))
-        if "out" not in options:
-            return np.asarray(result).view(Floats)
-        (target,) = options["out"]
-        target[...] = result
-        return target
