@@ -109,7 +109,7 @@ class Quadratic:
         self._exact = np.array(self.hessian), np.array(self.tilt).ravel()
         self._floats = tuple(part.astype(float) for part in self._exact)
         self.curvatures = _cleaned(np.linalg.eigvalsh(self._floats[0]), 1e-14)
-        self.modulus, self.lipschitz = max(0.0, -self.curvatures[0]), max(0.0, self.curvatures[-1])
+        self.modulus, self.lipschitz = max(0.0, -self.curvatures[0]), max(abs(self.curvatures))
 
     def __call__(self, x: Array) -> float:
         hessian, tilt = self._floats

@@ -9,6 +9,7 @@ from wcadmm_lite.solvers.admm import METHODS
 from wcadmm_lite.theory import (
     LEMMAS,
     L,
+    Lemma,
     M,
     certify,
     dL,
@@ -110,3 +111,12 @@ def test_a_sign_flipped_in_the_generator_breaks_every_proof(monkeypatch, signs):
 def test_a_claim_without_a_stored_certificate_is_sent_to_prove():
     with pytest.raises(ValueError, match="use prove"):
         certify(dL <= 0)
+
+
+def test_a_certificate_goes_with_its_lemma_whatever_the_lemma_is_called():
+    lemma = lemmas.SHARP_ADMM
+    assert list(certify(replace(lemma, name="mine")).certificates) == ["ρ ≤ 2L", "ρ ≥ 2L"]
+    assert not certify(replace(lemma, certificate=lemmas.LEMMA_1.certificate))
+    assert certify(Lemma(lemma.name, lemma.claim, lemma.methods, lemma.rho_above))  # as released
+    with pytest.raises(ValueError, match="use prove"):
+        certify(replace(lemma, methods=()))  # it would hold for no method at all

@@ -41,9 +41,9 @@ class Oracle:
         run = self._recording
         y = run.unwrap(y)
         step = number(step, "a prox whose step is")
+        step = step if run.exact else step.p / step.q
         if not step > 0:
             raise ValueError(f"the step of {self._h}.prox must be positive, got {step}")
-        step = step if run.exact else float(step)
         if self._h in run.inexact:  # a rough prox is the exact prox of a point off by its error
             y = y + step * sp.Dummy("vector")
         x = _copy(run.functions[self._h].prox(_copy(y), step))
@@ -76,10 +76,8 @@ class Recording:
         self.last = State(*map(Vector, start))
         # A method runs on symbols first, and does the same on numbers, so one count is enough.
         self._limit: Any = limits.counting_lines if isinstance(start[0], sp.Expr) else nullcontext
-        oracles, rho = (
-            (Oracle("f", self), Oracle("g", self)),
-            rho if self.exact else number(rho, ""),
-        )
+        oracles = Oracle("f", self), Oracle("g", self)
+        rho = rho if self.exact else number(rho, "a rho of")
         with self._limit():
             self.generator = method(*oracles, self.last, Scalar(rho))
         if not isinstance(self.generator, Iterator):

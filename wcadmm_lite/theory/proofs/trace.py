@@ -55,6 +55,12 @@ def read_constants(
     return {s: decimal(sp.sympify(given[s.name], strict=True)) for s in symbols}
 
 
+def _expanded(vector: sp.Expr) -> sp.Expr:
+    """Return a vector as a sum of multiples of unknowns. With a rational ρ it already is one."""
+    is_plain = all(term.as_coeff_Mul()[1].is_Atom for term in sp.Add.make_args(vector))
+    return vector if is_plain else sp.expand(vector)
+
+
 class Unknown:
     """A function of which nothing is known: each new place gets a new value and a new slope."""
 
@@ -64,18 +70,18 @@ class Unknown:
         self.slopes: dict[sp.Expr, sp.Symbol] = {}
 
     def __call__(self, x: sp.Expr) -> sp.Expr:
-        return self.values.setdefault(sp.expand(x), sp.Dummy("value"))
+        return self.values.setdefault(_expanded(x), sp.Dummy("value"))
 
     def grad(self, x: sp.Expr) -> sp.Expr:
         """Return the gradient at x."""
         if not self.smooth:
             raise ValueError("the method calls g.grad, so `at` must give M, g's upper curvature")
-        return self.slopes.setdefault(sp.expand(x), sp.Dummy("vector"))
+        return self.slopes.setdefault(_expanded(x), sp.Dummy("vector"))
 
     def prox(self, y: sp.Expr, step: sp.Expr) -> sp.Expr:
         """Return the point x at which (y − x)/step is a subgradient."""
         slope = sp.Dummy("vector")
-        x = sp.expand(y - step * slope)
+        x = _expanded(y - step * slope)
         self.slopes[x] = slope
         return x
 
@@ -241,11 +247,11 @@ def _describe(recording: Recording, t: int, smooth: bool) -> tuple[dict, dict, d
     places: dict[Name, sp.Expr] = {}
     points, called, proxes, prox_steps = [], {}, {}, {}
     for k, (state, calls) in enumerate(zip(recording.states, recording.calls, strict=True), -t):
-        places |= {Name(letter, k): sp.expand(x) for letter, x in state._asdict().items()}
+        places |= {Name(letter, k): _expanded(x) for letter, x in state._asdict().items()}
         points += [Point("g", Name("x", k)), Point("f", Name("z", k)), Point("f", Name("x", k))]
         for index, call in enumerate(calls):
             own = Name("y", k, index)
-            places[own] = sp.expand(call.place)
+            places[own] = _expanded(call.place)
             # A call at a recent iterate takes that iterate's name.
             names = [Name(letter, j) for j in (k, k - 1) for letter in "xz"] + [own]
             point = Point(call.h, next(name for name in names if places[name] == places[own]))
@@ -256,5 +262,5 @@ def _describe(recording: Recording, t: int, smooth: bool) -> tuple[dict, dict, d
                     proxes[alias], prox_steps[alias] = (k, index), call.step
     names = [*places, *(point.value for point in points)]
     names += [point.slope for point in points if point.h == "f" or smooth or point in proxes]
-    meaning = {name: sp.expand(recording.read(name, t, proxes)) for name in names}
+    meaning = {name: _expanded(recording.read(name, t, proxes)) for name in names}
     return meaning, called, proxes, prox_steps
