@@ -142,6 +142,8 @@ class Guard:
 
     def _value(self, x: Array) -> float:
         value = self._notice(self.unguarded(self._copy(x)))
+        if isinstance(value, float):  # the usual case, which needs no more checks
+            return float(value)
         if value is None:
             raise TypeError(f"{self._name}(x) must return a number, got None")
         if isinstance(value, bool | np.bool_):
