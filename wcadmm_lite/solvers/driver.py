@@ -14,7 +14,7 @@ from ..functions.guard import guarded
 from ..functions.protocols import Function, Smooth, check_pair, declared
 from .outcome import Ending, Reason, conclude
 from .recorder import Recorder
-from .residual import Judge
+from .residual import DefaultTolerance, Judge
 from .results import PLAIN, Accepted, Progress, Run, State, Variant
 from .stopping import Stop, small_residual
 from .thresholds import advice
@@ -51,7 +51,7 @@ def drive(
     *,
     method: str,
     rho: float | None = None,
-    tol: float | None = None,
+    tol: float | DefaultTolerance | None = None,
     max_iter: int = MAX_ITER,
     callback: Callback | None = None,
     record: bool | str = True,
@@ -104,7 +104,7 @@ def drive(
     clock : function
         What `Run.seconds` and `History.time` are read from, such as `time.process_time`.
     """
-    tol = None if tol is None else nonnegative("tol", tol)
+    tol = tol if isinstance(tol, DefaultTolerance | None) else nonnegative("tol", tol)
     rho = None if rho is None else positive("rho", rho)
     max_iter = count("max_iter", max_iter)
     one_of("record", record, (True, False, "iterates"))

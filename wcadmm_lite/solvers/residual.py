@@ -67,23 +67,26 @@ class DefaultTolerance:
 
     It is 1e-5 times the largest entry of ∇f, at the origin or at the point, if that is less, and
     always in single precision. Where the origin minimises f, the point (1, …, 1) stands in for it,
-    and where it lies outside the domain of f, the start does.
+    and where it lies outside the domain of f, the start does. `slope` is ∇f(start), if known.
     """
 
-    def __init__(self, f: Smooth, g: Function, start: Array) -> None:
+    def __init__(self, f: Smooth, g: Function, start: Array, slope: Array | None = None) -> None:
         self.f, self.g = f, g
         for x in np.zeros(start.shape), np.ones(start.shape), start:
-            self.slopes = np.abs(attempt(f.grad, x))
+            known = slope if np.array_equal(x, start) else None
+            self.slopes = np.abs(attempt(f.grad, x) if known is None else known)
             self.scale = float(self.slopes.max())
             if 0 < self.scale < math.inf:
                 return
         self.slopes, self.scale = np.zeros(start.shape), 0.0
 
-    def __call__(self, x: Array) -> float:
+    def __call__(self, x: Array | None = None) -> float:
+        """Return the tolerance at x, or without x the least that it is anywhere."""
         most = TOL if machine_epsilon(self.f, self.g) == EPS else math.inf
         if not 0 < 10 * TOL * self.scale < most:
             return TOL
-        return min(most, 10 * TOL * max(self.scale, float(np.abs(attempt(self.f.grad, x)).max())))
+        here = 0.0 if x is None else float(np.abs(attempt(self.f.grad, x)).max())
+        return min(most, 10 * TOL * max(self.scale, here))
 
 
 class Judge:
@@ -94,7 +97,7 @@ class Judge:
         f: Smooth,
         g: Function,
         start: Array,
-        tol: float | None,
+        tol: float | DefaultTolerance | None,
         measure: Callable[[Array], float] | None,
         adaptive: bool,
     ) -> None:

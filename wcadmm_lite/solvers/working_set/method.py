@@ -46,15 +46,15 @@ class WorkingSet:
     def run(self, tol: float | None, max_iter: int | None, **options: Any) -> Run:
         """Hand the method to the driver, which gets the other options."""
         f, g, x = self.f, self.whole_g, self.fit.x
-        origin = np.zeros(x.shape)
-        aim = DefaultTolerance(f, g, x)(origin) if tol is None else nonnegative("tol", tol)
+        goal = DefaultTolerance(f, g, x, self.gradient) if tol is None else nonnegative("tol", tol)
+        aim = goal() if callable(goal) else goal
         return drive(
             self.iterates(aim),
             f,
             g,
             State.at(x),
             method="solve",
-            tol=tol,
+            tol=goal,
             max_iter=MAX_PASSES if max_iter is None else max_iter,
             residual=lambda _: self.residual,  # the driver asks only about the latest point
             **{"stop": lambda *_: aim > 0 and self.residual <= aim, **options},
