@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._checks import EPS, Array, positive, real_array
 from ..functions import stacks
 from ..functions.guard import attempt, guarded, machine_epsilon, rounding
-from ..functions.protocols import Function, Smooth, check_pair, constant, is_smooth
+from ..functions.protocols import Function, Smooth, Term, check_pair, constant, is_smooth
 
 TOL = 1e-6
 
@@ -52,7 +52,7 @@ def residual_step(f: object, g: object, rho: float = 0.0, unknown_L: float = 1.0
     return 1 / curvature
 
 
-def residuals(f: Smooth, g: Function, points: Array, slopes: Array, step: float) -> Array:
+def residuals(f: Smooth, g: Term, points: Array, slopes: Array, step: float) -> Array:
     """Return the residual at each of a stack of points, given the gradient of f at each.
 
     It is the mapping's largest absolute entry, or what rounding could hide if that is more.
@@ -95,7 +95,7 @@ class Judge:
     def __init__(
         self,
         f: Smooth,
-        g: Function,
+        g: Term,
         start: Array,
         tol: float | DefaultTolerance | None,
         measure: Callable[[Array], float] | None,
@@ -178,7 +178,7 @@ class Judge:
         return float(self.f(x) + self.g(x))
 
 
-def mappings(g: Function, points: Array, slopes: Array, step: float) -> Array:
+def mappings(g: Term, points: Array, slopes: Array, step: float) -> Array:
     """Return the mapping at each of a stack of points, with no checks of the arguments."""
     if not step:
         return slopes + stacks.gradients(g, points)
