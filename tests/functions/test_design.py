@@ -76,6 +76,7 @@ def test_one_singular_value_just_above_a_crowd_is_found():
     assert 0 < excess(loss(diagonal(entries)), entries[17]) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("build", "n"), [(differences, 5000), (blur, 40_000)])
 @pytest.mark.parametrize("is_operator", [False, True])
 def test_crowded_singular_values_get_a_bound_after_limited_work(build, n, is_operator, products):

@@ -123,6 +123,7 @@ def huber(delta):
     return sp.Piecewise((x**2 / 2, abs(x) <= delta), (delta * (abs(x) - delta / 2), True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("expr", "sigma"),
     [
@@ -189,6 +190,7 @@ def test_what_real_algebra_proves(expr, sigma):
     assert (found.exact, float(found.sigma)) == (True, pytest.approx(sigma, rel=1e-5))
 
 
+@pytest.mark.slow
 @by_proof_and_by_search
 @pytest.mark.parametrize("lam", [1e-12, 1e-6, 1e-5, 1.3e12])
 def test_the_weight_of_a_penalty_may_be_tiny_or_huge(lam, time_limit):
