@@ -119,8 +119,16 @@ def test_each_work_is_listed_and_cited_and_each_citation_resolves():
 
 @pytest.mark.parametrize("name", ["contributing", "what-to-use"])
 def test_the_example_on_a_page_runs(name):
-    (example,) = re.findall(r"```python\n(.*?)```", page(name), re.S)
-    subprocess.run([sys.executable, "-c", example], check=True)
+    examples = re.findall(r"```python\n(.*?)```", page(name), re.S)
+    assert examples
+    subprocess.run([sys.executable, "-c", "".join(examples)], check=True)
+
+
+def test_every_source_file_that_contributing_names_exists():
+    package = Path(wc.__file__).parent
+    homes = package.parent, package, package / "theory/proofs", package.parent / "book/_ext"
+    for name in re.findall(r"`([\w/]+\.py)`", page("contributing")):
+        assert any((home / name).is_file() for home in homes), name
 
 
 @pytest.mark.parametrize("call", re.findall(r"`((?:l?admm|solve)\(.*?\))`", page("what-to-use")))
