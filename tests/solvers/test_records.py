@@ -77,10 +77,11 @@ def test_the_best_threshold_of_admm_is_a_root_of_the_merits_condition():
     assert math.isclose(2 * value**2, 0.5 * (2 * 2.0 + value))  # 2ρ² = σ(2L + ρ)
 
 
-def test_no_solver_or_check_compares_a_name_with_that_of_a_method():
-    package = Path(wc.__file__).parent
-    for path in [*(package / "solvers").rglob("*.py"), *(package / "theory").rglob("*.py")]:
+def test_no_code_compares_a_name_with_that_of_a_method():
+    for path in Path(wc.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Compare | ast.match_case):
-                words = {k.value for k in ast.walk(node) if isinstance(k, ast.Constant)}
+                words = {
+                    str(k.value).lower() for k in ast.walk(node) if isinstance(k, ast.Constant)
+                }
                 assert not words & set(METHODS), path.name

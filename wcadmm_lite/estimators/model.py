@@ -13,6 +13,8 @@ from ..solvers import Run, admm, ladmm
 from ..solvers.driver import MAX_ITER
 from ..solvers.working_set.method import WorkingSet
 
+_SOLVERS: dict[str, Any] = {"auto": None, "admm": admm, "ladmm": ladmm}  # None is the working set
+
 
 class Model:
     """Fits one data set at any alpha. The settings are the estimators' parameters."""
@@ -20,7 +22,7 @@ class Model:
     def __init__(self, loss: type[Loss], X: Any, b: Array, weights: Array, **settings: Any) -> None:
         self.data, self.settings = (loss, X, b, weights), settings
         one_of("penalty", settings["penalty"], PENALTIES)
-        one_of("solver", settings["solver"], ("auto", "admm", "ladmm"))
+        one_of("solver", settings["solver"], _SOLVERS)
         one_of("fit_intercept", settings["fit_intercept"], (True, False))
         for name in ("penalty_shape", "rho"):
             if settings[name] is not None:
@@ -47,12 +49,11 @@ class Model:
         """Run the solver, leaving it to the caller to warn of a run that did not converge."""
         g = ExceptLast(self.penalty(alpha)) if self.intercept else self.penalty(alpha)
         x = self.null if start is None else start
-        solver, limit = self.settings["solver"], self.settings["max_iter"]
-        if solver == "auto":
+        method, limit = _SOLVERS[self.settings["solver"]], self.settings["max_iter"]
+        if method is None:
             return WorkingSet(self.f, g, x, self.units).run(
                 self.tol, limit, record=False, warn=False
             )
-        method: Any = admm if solver == "admm" else ladmm
         tol, rho = self.tol * min(self.units.min(), 1e300), self.settings["rho"]
         return method(
             self.f, g, x, rho=rho, tol=tol, max_iter=limit or MAX_ITER, record=record, warn=False

@@ -21,6 +21,14 @@ _F, _G = LeastSquares(_A, _B), MCP(1, gamma=1)
 _MINIMA, _SADDLES = [(2.3, 0), (1.6, 1.4), (0, 2.2)], [(2, 0.6), (0.4, 2)]
 _VIEW = (-1.5, 3.5)
 _OPENING = {"admm": ((-1, 0.5), 2, 0), "ladmm": ((2, -0.5), 3.1, 1)}  # the start, ρ and step
+_STILLS: dict[str, tuple[Any, dict[str, str], dict[str, Any]]] = {  # the solver, last bars and view
+    "admm": (admm, {"total": "Lemma 1"}, {}),
+    "ladmm": (
+        ladmm,
+        {"total": "Lemma 2", "in κ": "Lemma 3: decrease"},
+        {"xlim": (1.7, 2.7), "ylim": (-0.6, 0.4)},  # its path is short
+    ),
+}
 
 
 def _contours(ax: Any) -> Any:
@@ -58,7 +66,7 @@ class Playground:
         )
 
     def _repr_png_(self) -> bytes:
-        solver = admm if self.method == "admm" else ladmm
+        solver, totals, view = _STILLS[self.method]
         run = solver(_F, _G, self.start, rho=self.rho, tol=0, max_iter=40, record="iterates")
         assert run.history is not None
         plane, bars = panels(2, height=3.6)
@@ -67,12 +75,9 @@ class Playground:
         plane.plot(*run.history.z.T, "s--", ms=3, label="$z^t$")
         plane.plot(*np.transpose(_MINIMA), "*", color=BLACK, label="local minima")
         title = f"from {self.start}, at ρ = {self.rho}".replace("-", "−")
-        finish(plane, "$x_1$", "$x_2$", title, aspect="equal")
+        finish(plane, "$x_1$", "$x_2$", title, aspect="equal", **view)
 
-        checks = {name: name for name in ("x-step", "z-step", "v-step")} | {"total": "Lemma 1"}
-        if self.method == "ladmm":
-            checks |= {"total": "Lemma 2", "in κ": "Lemma 3: decrease"}
-            plane.set(xlim=(1.7, 2.7), ylim=(-0.6, 0.4))  # its path is short
+        checks = {name: name for name in ("x-step", "z-step", "v-step")} | totals
         report, names = verify(run, first_step=self.step), list(checks)
         changes = [report[check].smaller[0] for check in checks.values()]
         bounds = [report[check].larger[0] for check in checks.values()]

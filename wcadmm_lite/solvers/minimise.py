@@ -1,6 +1,5 @@
 """`admm` and `ladmm`: from a caller's arguments to a method's record, a ρ and a start."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -79,11 +78,8 @@ def admm(
     (True, array([0.75]))
     """
     method = choose_variant(ADMM, rho, accelerate, inexact, inexact_x)
-    options |= {"tol": tol, "max_iter": max_iter, "callback": callback, "record": record}
-    iterates, start, rho = _begin(method, f, g, rho, x0=x0, z0=z0, v0=v0)
-    return drive(
-        iterates, f, g, start, method=method.name, rho=rho, variant=method.variant, **options
-    )
+    setup = _set_up(method, f, g, rho, x0=x0, z0=z0, v0=v0)
+    return drive(**setup, tol=tol, max_iter=max_iter, callback=callback, record=record, **options)
 
 
 def ladmm(
@@ -121,17 +117,13 @@ def ladmm(
     one_of("linearize", linearize, ("f", "g"))
     base = LADMM if linearize == "f" else LADMM_G
     method = choose_variant(base, rho, accelerate, inexact, inexact_x)
-    options |= {"tol": tol, "max_iter": max_iter, "callback": callback, "record": record}
-    iterates, start, rho = _begin(method, f, g, rho, x0=x0, z0=z0, v0=v0)
-    return drive(
-        iterates, f, g, start, method=method.name, rho=rho, variant=method.variant, **options
-    )
+    setup = _set_up(method, f, g, rho, x0=x0, z0=z0, v0=v0)
+    return drive(**setup, tol=tol, max_iter=max_iter, callback=callback, record=record, **options)
 
 
-def _begin(
-    method: Method, f: Smooth, g: Function, rho: Any, **given: ArrayLike | None
-) -> tuple[Iterator[State], State, float]:
-    """Return the generator of a run, its start, and its first ρ."""
+def _set_up(method: Method, f: Smooth, g: Function, rho: Any, **given: ArrayLike | None) -> dict:
+    """Choose the start and the first ρ, and return the arguments that tell `drive` what to run."""
+    setup = {"f": f, "g": g, "method": method.name, "variant": method.variant}
     has_methods("f", f, method.needs_f, method.name)
     has_methods("g", g, method.needs_g, method.name)
     points = starting_points(f, g, **given)
@@ -144,7 +136,7 @@ def _begin(
         rho = first_rho(x, f, g) if "grad" in method.needs_g else first_rho(x, f)
     z = points.get("z0", x.copy())
     start = State(x, z, points.get("v0", f.grad(z) / rho))
-    return method.iterates(f, g, start, rho), start, rho
+    return setup | {"iterates": method.iterates(f, g, start, rho), "start": start, "rho": rho}
 
 
 def starting_points(f: Function, g: Function, **given: ArrayLike | None) -> dict[str, Array]:
