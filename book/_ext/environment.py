@@ -21,6 +21,13 @@ DROPPED = (
 )
 # Work is spread over processes, so each gets one BLAS thread.
 THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
+# Most objects here last as long as their process, so searching them for garbage is time wasted.
+KERNEL_SETTINGS = """\
+import atexit, gc
+gc.set_threshold(50_000)
+atexit.register(gc.freeze)
+c.HistoryManager.enabled = False
+"""
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -58,6 +65,8 @@ def _default_settings() -> Path:
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     # A kernel overrides this backend with its own.
     (folder / "matplotlibrc").write_text("backend: agg\n", encoding="utf-8")
+    (profile := folder / "profile_default").mkdir()
+    (profile / "ipython_config.py").write_text(KERNEL_SETTINGS, encoding="utf-8")
     kernel = folder / "kernels/python3/kernel.json"
     kernel.parent.mkdir(parents=True)
     command = ["python", "-m", "ipykernel_launcher", "-f", "{connection_file}"]  # this Python

@@ -99,7 +99,7 @@ class Figures(SphinxPostTransform):
     def publish(self, drawing: ElementTree.Element) -> str:
         """Write a drawing into the site, and return its address and size as HTML."""
         text = ElementTree.tostring(drawing, encoding="unicode")
-        data = re.sub(r"\s*\n\s*", " ", text).encode()
+        data = " ".join(filter(None, map(str.strip, text.split("\n")))).encode()
         file = Path(self.app.outdir, "_images", sha256(data).hexdigest()[:16] + ".svg")
         file.parent.mkdir(exist_ok=True)
         file.write_bytes(data)

@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 from IPython import get_ipython
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
@@ -23,6 +24,8 @@ def install() -> None:
     shell: Any = get_ipython()
     shell.config.InlineBackend.figure_formats = set()
     shell.display_formatter.mimebundle_formatter.for_type(Figure, renderings)
+    # Pyplot would first draw each figure in pixels, for a window that is not there.
+    FigureCanvasBase.draw_idle = lambda *_: None  # type: ignore[method-assign]
     _share_formulas()
 
 
