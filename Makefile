@@ -1,6 +1,8 @@
 # No recipe spells out the checkout's path, and tools run as modules, since their scripts do.
 PY := .venv/bin/python
-BUILD := $(PY) -c 'from jupyter_book.cli.main import main; main()' build . --all -W -n --keep-going
+# jsonschema would spend over a second loading a grammar, for a format that the book never uses.
+BUILD := $(PY) -c 'import sys; sys.modules["rfc3987_syntax"] = None; \
+	from jupyter_book.cli.main import main; main()' build . --all -W -n --keep-going
 PYTEST := $(PY) -m pytest -c pyproject.toml -n2
 
 # PYTHON is remembered, so it has to be given only once.

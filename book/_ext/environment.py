@@ -4,6 +4,7 @@ It has to come before anything that imports Matplotlib. The tests use it too, in
 """
 
 import atexit
+import gc
 import json
 import os
 import shutil
@@ -22,9 +23,10 @@ DROPPED = (
 # Work is spread over processes, so each gets one BLAS thread.
 THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
 # Most objects here last as long as their process, so searching them for garbage is time wasted.
-KERNEL_SETTINGS = """\
+RARELY = 50_000  # new objects between two searches; Python's default is 700 or 2,000
+KERNEL_SETTINGS = f"""\
 import atexit, gc
-gc.set_threshold(50_000)
+gc.set_threshold({RARELY})
 atexit.register(gc.freeze)
 c.HistoryManager.enabled = False
 """
@@ -57,6 +59,7 @@ def isolate() -> None:
         MATPLOTLIBRC=str(settings),
     )
     sys.path.insert(0, str(ROOT))
+    gc.set_threshold(RARELY)
 
 
 def _default_settings() -> Path:

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from joblib import cpu_count
 from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
@@ -28,4 +29,10 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", add_repository_buttons)
     app.connect("html-page-context", describe)
     app.connect("env-get-updated", number_by_page, priority=900)  # after Sphinx has numbered
+    app.connect("env-updated", write_in_parallel)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def write_in_parallel(app: Sphinx, env: object) -> None:
+    """Let Sphinx write on several cores. Jupyter Book has no option for that."""
+    app.parallel = min(cpu_count(), 4)
