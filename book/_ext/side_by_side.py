@@ -1,10 +1,11 @@
 """A Sphinx extension that executes the chapters side by side, one on each core.
 
-It fills the execution cache before Sphinx, which would execute one at a time, reads the pages.
+Sphinx would execute one at a time. Here it finds each in the execution cache, and reads the pages
+that are ready while the others run.
 """
 
 import logging
-from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
@@ -28,18 +29,28 @@ def setup(app: Sphinx) -> dict[str, bool]:
 
 
 def execute_chapters(app: Sphinx, env: Any, docnames: list[str]) -> None:
-    """Execute and cache each chapter, and warn of any that fails."""
+    """Start the chapters, and have Sphinx read them in that order, after the other pages."""
     names = sorted(docnames, key=lambda name: _turn(Path(env.doc2path(name))))
     clients = {name: client for name in names if (client := _client(env, name))}
     if len(clients) < 2:
         return
     get_cache(env.mystnb_config.execution_cache_path).list_cache_records()  # creates the database
-    with ThreadPoolExecutor(min(cpu_count(), MOST_KERNELS)) as pool:
-        for name, result in zip(clients, pool.map(_execute, clients.values()), strict=True):
-            if result["succeeded"]:
-                LOG.info("%s is ready, after %.0f s of execution", name, result["runtime"])
-            else:
-                LOG.warning("a cell failed:\n%s", result["traceback"], location=name)
+    pool = ThreadPool(min(cpu_count(), MOST_KERNELS))  # its threads end with an interrupted build
+    runs = {name: pool.apply_async(_execute, [client]) for name, client in clients.items()}
+    pool.close()
+    docnames[:] = [*(name for name in docnames if name not in runs), *runs]
+
+    def wait(app: Sphinx, name: str, source: list[str]) -> None:
+        if name not in runs:
+            return
+        if (result := runs.pop(name).get())["succeeded"]:
+            LOG.info("%s is ready, after %.0f s of execution", name, result["runtime"])
+        else:
+            LOG.warning("a cell failed:\n%s", result["traceback"], location=name)
+        if not runs:
+            pool.join()  # Sphinx forks to write the pages, which is safe only without threads
+
+    app.connect("source-read", wait)
 
 
 def _turn(page: Path) -> tuple[int, int]:
