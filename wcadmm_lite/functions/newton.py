@@ -1,9 +1,8 @@
 """Newton's method for the prox of a smooth function."""
 
+import math
 import warnings
 from collections.abc import Callable
-
-import numpy as np
 
 from .._checks import EPS, Array, ConvergenceWarning
 
@@ -66,4 +65,4 @@ def newton_prox(
 
 
 def _size(x: Array) -> float:
-    return float(np.sqrt(x @ x))
+    return math.sqrt(x.dot(x))

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,19 +66,14 @@ class Penalty(ABC):
         climb = step * (self.profile(high) - self.profile(low)) / np.where(width > 0, width, 1)
         return np.where(climb < t - low - width / 2, high, low)
 
-    def _root(self, t: Any, x: Any, step: Any) -> Any:
-        """Solve x + step·p′(x) = t by Newton's method, from a start that leads to the root.
-
-        It takes arrays, or single floats, which are spared NumPy's overhead.
-        """
-        maximum: Any = max if isinstance(t, float) else np.maximum
-        some: Any = bool if isinstance(t, float) else np.count_nonzero
+    def _root(self, t: Array, x: Array, step: Array | float) -> Array:
+        """Solve x + step·p′(x) = t by Newton's method, from a start that leads to the root."""
         enough = 1e-9 * t  # convergence is quadratic, so what remains is far smaller
         for _ in range(100):
             slope, curvature = self.derivatives(x)
-            move = (x - t + step * slope) / maximum(1 + step * curvature, 1e-10)
-            x = maximum(x - move, 0.0)
-            if not some(abs(move) > enough):
+            move = (x - t + step * slope) / np.maximum(1 + step * curvature, 1e-10)
+            x = np.maximum(x - move, 0.0)
+            if not np.count_nonzero(abs(move) > enough):
                 break
         return x
 
@@ -252,8 +246,7 @@ class LogPenalty(Penalty):
         return self.lam * np.arcsinh(t / math.sqrt(self.eps))
 
     def derivatives(self, t: Array) -> tuple[Array, Array]:
-        hypot: Any = math.hypot if isinstance(t, float) else np.hypot
-        radius = hypot(t, math.sqrt(self.eps))
+        radius = np.hypot(t, math.sqrt(self.eps))
         slope = self.lam / radius
         return slope, -t / radius * slope / radius
 
@@ -270,7 +263,7 @@ class LogPenalty(Penalty):
             moved = (t > h(0)).nonzero()[0]
             t = t[moved]
             if len(moved) <= 20:  # as in a sparse fit, where NumPy's overhead would dominate
-                x[moved] = [self._root(entry, entry, step) for entry in t.tolist()]
+                x[moved] = [self._one_root(entry, step) for entry in t.tolist()]
             else:
                 x[moved] = self._root(t, t - mu / np.hypot(t, math.sqrt(eps)), step)
             return x
@@ -281,6 +274,18 @@ class LogPenalty(Penalty):
         if large.any():
             root = self._root(t[large], t[large], step)
             x[large] = self._better(np.minimum(x[large], root), root, t[large], step)
+        return x
+
+    def _one_root(self, t: float, step: float) -> float:
+        """Do as `_root` does from x = t, for one float."""
+        x, width = t, math.sqrt(self.eps)
+        for _ in range(100):
+            slope = self.lam / (radius := math.hypot(x, width))
+            rate = 1 - step * (x / radius * slope / radius)
+            move = (x - t + step * slope) / (1e-10 if rate < 1e-10 else rate)
+            x = 0.0 if move > x else x - move
+            if not abs(move) > 1e-9 * t:
+                break
         return x
 
     def _turning_points(self, mu: float) -> tuple[float, float]:
