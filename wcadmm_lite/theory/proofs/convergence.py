@@ -1,8 +1,9 @@
 """Deciding whether a method converges, for all admissible f and g."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -152,10 +153,12 @@ def least_rho(method: str | Recursion, at: Mapping[Any, Any]) -> Bounds:
     def problem(value: float) -> _Problem:
         return _Problem(method, {rho: sp.Rational(repr(value))} | constants)
 
+    @cache
     def refute(value: float) -> Convergence | None:
         verdict = problem(value).refute()
         return verdict if verdict.counterexample else None
 
+    @cache
     def prove(value: float) -> Convergence | None:
         return problem(value).prove()
 
@@ -163,44 +166,32 @@ def least_rho(method: str | Recursion, at: Mapping[Any, Any]) -> Bounds:
         return float(f"{float(constants[L]) * 2 ** (k / 2):.3g}")
 
     low, top = -20, 14 + 2 * octaves  # the ends of the search, in half octaves above L
-    proved, proof = _first(prove, map(rung, [*range(low, top + 1, 2), *range(low + 1, top, 2)]))
+    ladder = map(rung, [*range(low, top + 1, 2), *range(low + 1, top, 2)])
+    proved = next(filter(prove, ladder), None)
     while proved == rung(low) and low > -40:
         low -= 2
-        if lower := prove(rung(low)):
-            proved, proof = rung(low), lower
-    if proved is not None and proved > rung(low):
-        proved, proof = _bisect(prove, proved, proof, proved / 2)
+        if prove(rung(low)):
+            proved = rung(low)
+    if proved and proved > rung(low):
+        proved = _bisect(prove, proved, proved / 2)
     below = [rung(k) for k in range(top, low - 1, -2) if rung(k) < (proved or math.inf)]
-    refuted, refutation = _first(refute, below)
-    if refuted is not None and refuted < rung(top):
-        refuted, refutation = _bisect(
-            refute, refuted, refutation, min(2 * refuted, proved or math.inf)
-        )
+    refuted = next((value for value in below if refute(value) is not None), None)
+    if refuted and refuted < rung(top):
+        refuted = _bisect(refute, refuted, min(2 * refuted, proved or math.inf))
     scope = (
         f"This is {setting(find_method(method)[0], constants)}, searched from ρ = {rung(low):g} to "
         f"{rung(top):g}. Assumptions: {'; '.join([COERCIVE, *assumptions(constants)])}."
     )
+    proof, refutation = prove(proved) if proved else None, refute(refuted) if refuted else None
     return Bounds(proved, refuted, proof, refutation, scope)
 
 
-Attempt = Callable[[float], Convergence | None]
-
-
-def _first(attempt: Attempt, values: Iterable[float]) -> tuple[float | None, Convergence | None]:
-    """Return the first value at which the attempt succeeds, with its verdict."""
-    for value in values:
-        verdict = attempt(value)
-        if verdict is not None:
-            return value, verdict
-    return None, None
-
-
-def _bisect(attempt: Attempt, good: float, verdict: Any, bad: float) -> tuple[float, Convergence]:
+def _bisect(attempt: Callable[[float], Convergence | None], good: float, bad: float) -> float:
     """Move a value at which the attempt succeeds towards one at which it fails."""
     while abs(math.log(good / bad)) > 0.005:
         middle = float(f"{math.sqrt(good * bad):.4g}")
-        if (found := attempt(middle)) is None:
+        if attempt(middle) is None:
             bad = middle
         else:
-            good, verdict = middle, found
-    return good, verdict
+            good = middle
+    return good
