@@ -224,3 +224,18 @@ def test_a_guarantee_names_the_constants_that_it_takes_on_trust():
     assert wc.verify(run, lipschitz=1).conclusion.endswith("and the given L holds everywhere.")
     run = wc.admm(wc.LeastSquares(aslinearoperator(np.eye(1)), [2]), wc.MCP(1), rho=2)
     assert wc.verify(run).conclusion.endswith("and the estimated L holds everywhere.")
+
+
+def test_a_quantity_of_the_step_before_may_cancel_at_the_first_step():
+    run = wc.admm(wc.LeastSquares([[1]], [2]), wc.MCP(1), [5])
+    check = wc.verify(run, wc.theory.dkappa <= L**2 * (dz2 - dz2_prev))[0]  # that is, dL <= 0
+    assert check.held
+    assert check.steps[0] == 0
+    assert check.slack == pytest.approx(-np.diff(run.history.lagrangian))
+
+
+def test_a_run_that_learned_its_rho_on_the_way_is_refused_clearly():
+    f, g, start = wc.LeastSquares([[1]], [2]), wc.MCP(1), wc.solvers.State.at(np.array([2.0]))
+    run = wc.solvers.drive(wc.solvers.adaptive_iterates(f, g, start, 3), f, g, start, method="mine")
+    with pytest.raises(ValueError, match="first rho"):
+        wc.verify(run)

@@ -157,7 +157,7 @@ class Counterexample:
         """The method's first steps from this start, ready for `verify`."""
         f, g, start = self.f, self.g, State(self.x0, self.z0, self.v0)
         method = self.iterates or METHODS[self.method].iterates
-        iterates = method(f, g, State(*map(np.array, start)), self.rho)
+        iterates = method(f, g, State(*np.array(start, float)), self.rho)
         options: dict[str, Any] = {"tol": 0, "max_iter": self.steps, "record": "iterates"}
         return drive(iterates, f, g, start, method=self.method, rho=self.rho, warn=False, **options)
 

@@ -54,7 +54,8 @@ def readings(h: History, rounding: Rounding) -> dict[sp.Symbol, Reading]:
     """Return the reading of ρ and of each quantity, at each step of a history."""
     steps, blur = len(h.dx2), rounding.of_vector
     columns = {name: c for name, c in vars(h).items() if np.ndim(c) == 1}
-    padded = {name: np.append(math.nan, c)[-steps - 1 :] for name, c in columns.items()}
+    # A 0 stands for the step before the first. A claim reads it only if it cancels there.
+    padded = {name: np.append(0, c)[-steps - 1 :] for name, c in columns.items()}
     now, before = ({name: c[k : k + steps] for name, c in padded.items()} for k in (1, 0))
     values = q.vocabulary(now, before)
     errors = dict.fromkeys(values, rounding.of_value)

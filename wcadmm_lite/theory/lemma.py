@@ -93,7 +93,7 @@ class Lemma:
         first = self.first_step
         if first is None:
             first = (0 if on_track else 1) + (1 if self.slack.has(q.dmodel) else 0)
-        return max(first, 1) if self.slack.has(*LOOKING_BACK) else first
+        return max(first, 1 if self.slack.has(*LOOKING_BACK) else 0)
 
     @property
     def hypothesis(self) -> str:

@@ -1,6 +1,7 @@
 """The outcome of checking inequalities on numbers: a table, and plots of both sides."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -151,7 +152,7 @@ class Report(Tabular):
     setting: str
     conclusion: str = ""
     diverged: bool = False
-    premises: list[Check] = field(default_factory=list)
+    premises: Sequence[Check] = ()
 
     @property
     def faults(self) -> list[str]:
@@ -170,7 +171,7 @@ class Report(Tabular):
     def __getitem__(self, key: str | int) -> Check:
         if isinstance(key, int | np.integer):
             return self.checks[key]
-        for check in (every := self.checks + self.premises):
+        for check in (every := [*self.checks, *self.premises]):
             if check.name == key:
                 return check
         raise KeyError(f"no check is named {key!r}; there are {[c.name for c in every]}")

@@ -73,6 +73,8 @@ def verify(
         raise ValueError(f"the lemmas speak of runs of admm and ladmm, not of {run.method}")
     if run.history is None:
         raise ValueError("this run kept no history; run it again with record=True")
+    if not run.history.rho.size:
+        raise ValueError("this run kept no Lagrangian; pass its first rho to drive")
     first_step = None if first_step is None else count("first_step", first_step)
     case = _Case(run, run.history, lipschitz, modulus)
     setting, lemmas = case.describe(), [Lemma.of(claim) for claim in claims] or case.lemmas

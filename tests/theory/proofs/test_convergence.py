@@ -292,3 +292,11 @@ def test_least_rho_of_a_method_that_never_converges():
 def test_least_rho_names_the_constants_that_it_needs():
     with pytest.raises(ValueError, match="numbers for L and sigma"):
         wc.least_rho("admm", {"L": 1})
+
+
+def test_a_counterexample_runs_in_floats_from_a_start_of_whole_numbers():
+    example = wc.prove_convergence("ladmm", {"rho": 0.5, "L": 1, "sigma": 0}).counterexample
+    ones = np.ones(example.x0.shape, int)
+    whole, floats = (replace(example, x0=u, z0=u, v0=u).run for u in (ones, 1.0 * ones))
+    assert whole.x.dtype == float
+    assert np.array_equal(whole.x, floats.x)

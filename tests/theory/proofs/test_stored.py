@@ -120,3 +120,26 @@ def test_a_certificate_goes_with_its_lemma_whatever_the_lemma_is_called():
     assert certify(Lemma(lemma.name, lemma.claim, lemma.methods, lemma.rho_above))  # as released
     with pytest.raises(ValueError, match="use prove"):
         certify(replace(lemma, methods=()))  # it would hold for no method at all
+
+
+@pytest.mark.parametrize(
+    ("lemma", "methods"),
+    [
+        (lemmas.LEMMA_1, ("admm", "accelerated")),
+        (lemmas.LEMMA_1, ("admm", "inexact")),
+        (variant_lemmas.INEXACT_X_STEP, ("adaptive",)),
+    ],
+)
+def test_a_lemma_is_not_certified_if_one_of_its_methods_is_not_traced(lemma, methods):
+    with pytest.raises(ValueError, match="use prove"):
+        certify(replace(lemma, methods=methods))
+
+
+def test_a_lemmas_methods_say_what_is_traced_and_its_symbols_do_not():
+    assert not certify(replace(variant_lemmas.INEXACT_DECREASE, methods=("ladmm",)))
+    with_no_error = replace(variant_lemmas.INEXACT_X_STEP, claim=lemmas.X_STEP.claim)
+    assert certify(with_no_error).status == "undecided"
+
+
+def test_a_lemma_never_begins_before_the_start():
+    assert certify(replace(lemmas.X_STEP, first_step=-1)).reason.endswith("t ≥ 0.")

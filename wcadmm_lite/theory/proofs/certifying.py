@@ -19,6 +19,7 @@ from .proof import Proof, assumptions
 from .proving import traces_for
 from .trace import Trace
 
+_INEXACT = ("inexact",)
 # A range of ρ or τ is a formula that covers it while a dummy runs over its own range.
 _SPARE, _EXCESS = sp.Dummy(nonnegative=True), sp.Dummy(positive=True)
 _ERROR = sp.S.Half - (sp.S.Half + 1 / (2 + sp.Dummy(positive=True))) ** 2  # every τ in (0, 1/4)
@@ -50,8 +51,8 @@ def certify(lemma: Lemma) -> Proof:
       + (1/rho) × Lipschitz(z, z⁺)
     """
     lemma = Lemma.of(lemma)
-    errors = [tau, tau_x] if lemma.slack.has(tau, tau_x) else []
-    cases, methods = _cases(lemma), _methods(lemma, inexact=bool(errors))
+    errors = [tau, tau_x] if lemma.methods == _INEXACT else []
+    cases, methods = _cases(lemma), _methods(lemma)
     if not (cases and methods):
         raise ValueError(f"no certificate is stored for {lemma.name}; use prove to search for one")
     smooth = [method for method in methods if "grad" in method.needs_g]
@@ -85,10 +86,13 @@ def _cases(lemma: Lemma) -> dict[str, tuple[sp.Expr, Certificate]]:
     }
 
 
-def _methods(lemma: Lemma, inexact: bool) -> list[Method]:
-    """Return the methods to trace. An inexact one is the same recursion, with errors in a prox."""
-    if not inexact:
-        return [METHODS[name] for name in lemma.methods if name in METHODS]
+def _methods(lemma: Lemma) -> list[Method]:
+    """Return all the methods that a lemma speaks of, or none if any of them cannot be traced.
+
+    An inexact one is the same recursion, with errors in a prox.
+    """
+    if lemma.methods != _INEXACT:
+        return [METHODS[k] for k in lemma.methods] if {*lemma.methods} <= {*METHODS} else []
     rough_x = lemma.slack.has(tau_x)
     return [k for k in METHODS.values() if k.dual_identity and not (rough_x and k.linearized)]
 
