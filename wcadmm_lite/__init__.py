@@ -6,7 +6,7 @@ Importing the package loads NumPy and SciPy. SymPy, Matplotlib and the extras lo
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._checks import ConvergenceWarning
+from ._arguments import ConvergenceWarning
 from .functions.losses import LeastSquares, LogisticLoss
 from .functions.penalties import L1, MCP, SCAD, TL1, LogPenalty
 from .solvers import admm, ladmm, rho_threshold, solve

@@ -1,6 +1,6 @@
 """scikit-learn estimators for a linear or logistic model with a weakly convex penalty."""
 
-from .._checks import import_extra
+from .._arguments import import_extra
 
 import_extra("sklearn", "estimators")
 

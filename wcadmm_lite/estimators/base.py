@@ -15,8 +15,8 @@ from sklearn.utils import assert_all_finite
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .. import _checks
-from .._checks import Array, finite_array, nonnegative
+from .. import _arguments
+from .._arguments import Array, finite_array, nonnegative
 from ..functions.losses import LeastSquares, LogisticLoss, Loss, normalised_weights
 from ..solvers import Run
 from ..solvers.working_set.separation import NO_MINIMISER, separates
@@ -25,7 +25,7 @@ from .model import Model
 _FORMS = {"accept_sparse": ("csc", "csr"), "dtype": np.float64}
 
 
-class ConvergenceWarning(_checks.ConvergenceWarning, exceptions.ConvergenceWarning):
+class ConvergenceWarning(_arguments.ConvergenceWarning, exceptions.ConvergenceWarning):
     """An estimator's warning, which a filter on this package's or scikit-learn's class catches."""
 
 

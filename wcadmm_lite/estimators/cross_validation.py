@@ -12,7 +12,7 @@ from sklearn.base import is_classifier
 from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import UNUSED, MetadataRouter, MethodMapping, process_routing
 
-from .._checks import Array, count, finite_array
+from .._arguments import Array, count, finite_array
 from ..solvers import Run
 from .base import Estimator, warn
 from .model import Model

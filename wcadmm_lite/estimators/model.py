@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._checks import Array, count, one_of, positive
+from .._arguments import Array, count, one_of, positive
 from ..functions.losses import LeastSquares, Loss
 from ..functions.penalties import L1, PENALTIES, ExceptLast, Penalty
 from ..solvers import Run, admm, ladmm

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions.symbolic import Symbolic
 from ..solvers import State
 from .trials import Row

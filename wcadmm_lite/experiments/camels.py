@@ -12,7 +12,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from .._checks import Array, count, one_of, positive
+from .._arguments import Array, count, one_of, positive
 from ..functions.guard import trusted
 from ..functions.protocols import constant
 from ..functions.symbolic import Symbolic

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, positive
+from .._arguments import Array, positive
 from ..functions import stacks
 from ..functions.guard import guarded
 from ..functions.losses import Loss

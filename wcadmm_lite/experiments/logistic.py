@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, count, import_extra, nonnegative, one_of, positive
+from .._arguments import Array, count, import_extra, nonnegative, one_of, positive
 from ..functions.losses import LogisticLoss, Loss
 from ..functions.penalties import LogPenalty, Penalty
 from ..solvers import Run, State, admm, admm_iterates, baselines, drive, ladmm, ladmm_iterates

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._checks import import_extra, one_of
+from .._arguments import import_extra, one_of
 
 #: PUBLISHED[table][column][method] is the (mean, standard deviation) that Mei, Ke, Lou and Ahn
 #: print. Their times are MATLAB's on their machine. The columns of Table 4 are the values of n.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import irfft2, rfft2
 
-from .._checks import Array, count, nonnegative, positive
+from .._arguments import Array, count, nonnegative, positive
 from ..functions.guard import trusted
 
 _DENSITY = 120 / 128**2  # stars per pixel

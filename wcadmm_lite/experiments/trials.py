@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from .._checks import import_extra
+from .._arguments import import_extra
 
 Row = dict[str, Any]
 

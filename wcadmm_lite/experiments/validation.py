@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, count
+from .._arguments import Array, count
 from ..functions.losses import LogisticLoss
 from ..functions.penalties import LogPenalty
 from ..solvers import State, ladmm_iterates

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import positive
+from .._arguments import positive
 from ..functions.losses import Loss
 from ..functions.penalties import Penalty
 from .counts import ledger

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.linalg import eigvalsh, lapack
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 
-from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, finite_array
+from .._arguments import EPS, ROUNDING, SINGLE_EPS, Array, finite_array
 from .lanczos import largest_singular_value
 from .newton import LinearSolve
 

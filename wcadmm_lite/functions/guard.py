@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._checks import EPS, ROUNDING, SINGLE_EPS, Array, positive, real_array
+from .._arguments import EPS, ROUNDING, SINGLE_EPS, Array, positive, real_array
 from .protocols import Function, declared
 
 _SIZES = ("n", "nx", "ndim", "dim", "dims", "v", "Q")

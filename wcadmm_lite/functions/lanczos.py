@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, norm
 
-from .._checks import Array, finite_array
+from .._arguments import Array, finite_array
 
 MAX_STEPS = 1000  # each is one product with the map and one with its transpose
 Product = Callable[[Array], Array]

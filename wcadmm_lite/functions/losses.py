@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.linalg import LinearOperator
 from scipy.special import expit
 
-from .._checks import EPS, Array, finite_array, nonnegative, one_of, positive, real_array
+from .._arguments import EPS, Array, finite_array, nonnegative, one_of, positive, real_array
 from .design import Design, data_matrix, finite_mean_row, operator_epsilon
 from .guard import trusted
 from .newton import LinearSolve, newton_prox

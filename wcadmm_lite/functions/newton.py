@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 
-from .._checks import EPS, Array, ConvergenceWarning
+from .._arguments import EPS, Array, ConvergenceWarning
 
 LinearSolve = Callable[[Array], Array]
 _MAX_STEPS = 1000

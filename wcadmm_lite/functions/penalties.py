@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, nonnegative, positive, real_array
+from .._arguments import Array, nonnegative, positive, real_array
 from .guard import trusted
 
 

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._checks import EPS, Array
+from .._arguments import EPS, Array
 
 
 class Function(Protocol):

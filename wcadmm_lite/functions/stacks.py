@@ -8,7 +8,7 @@ from typing import TypeGuard
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from .guard import is_trusted
 from .losses import LeastSquares, LogisticLoss
 from .penalties import Penalty

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._checks import one_of
+from .._arguments import one_of
 from .._style import BLACK, BLUE, GREY, finish, panels
 from ..functions.losses import LeastSquares
 from ..functions.penalties import MCP

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from .._style import BLACK, COLOURS, GREY, PALETTE, finish
 from ..solvers import Run
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._checks import Array
+from .._arguments import Array
 from .._display import printable
 from .._style import BLUE, RED
 from ..functions.losses import LeastSquares

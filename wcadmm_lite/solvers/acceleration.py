@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions.guard import rounding
 from ..functions.protocols import Proximable
 from .norms import dot

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions.guard import rounding
 from ..functions.protocols import Smooth, Term
 from .admm import METHODS, admm_iterates

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, positive
+from .._arguments import Array, positive
 from ..functions.guard import rounding
 from ..functions.penalties import Penalty
 from ..functions.protocols import Proximable, Smooth, declared

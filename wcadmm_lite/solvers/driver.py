@@ -9,7 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
-from .._checks import Array, ConvergenceWarning, count, nonnegative, one_of, positive
+from .._arguments import Array, ConvergenceWarning, count, nonnegative, one_of, positive
 from ..functions.guard import guarded
 from ..functions.protocols import Function, Smooth, check_pair, declared
 from .outcome import Ending, Reason, conclude
@@ -161,7 +161,7 @@ class Watch:
             yield (state := _copy(new))
             if repair:
                 for array, kept in zip(new[:2], state, strict=False):
-                    if not np.array_equal(array, kept):
+                    if isinstance(array, np.ndarray) and array.flags.writeable:
                         array[...] = kept
 
     def begin(self, start: State) -> None:

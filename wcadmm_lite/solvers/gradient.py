@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, finite_array, positive
+from .._arguments import Array, count, finite_array, positive
 from ..functions.guard import guarded, trusted
 from ..functions.protocols import Smooth, constant
 from .results import State

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions.guard import machine_epsilon, trusted
 from ..functions.protocols import Smooth, Term
 from .admm import admm_iterates

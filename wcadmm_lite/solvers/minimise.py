@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite_array, has_methods, one_of
+from .._arguments import Array, finite_array, has_methods, one_of
 from ..functions.guard import guarded
 from ..functions.protocols import Function, Smooth, check_pair, declared
 from .adaptive import first_rho

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 
 
 def dot(a: Array, b: Array) -> float:

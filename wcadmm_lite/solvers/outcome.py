@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from .residual import Judge
 from .results import State
 

@@ -29,16 +29,15 @@ def quantities(
     def square(u: Any) -> Any:
         return dot(u, u)
 
-    def coupling(gap: Any, v: Any) -> Any:  # the price and the fine in the Lagrangian, over ρ
-        return dot(gap, v) + square(gap) / 2
-
     rho, dx, dz = new.rho, new.x - old.x, new.z - old.z
-    r, gap = new.x - old.z, new.x - new.z
-    before, after_x = coupling(old.x - old.z, old.v), coupling(r, old.v)
-    after_z, after_v = coupling(gap, old.v), coupling(gap, new.v)
+    old_gap, r, gap = old.x - old.z, new.x - old.z, new.x - new.z
+    r2, gap2 = square(r), square(gap)
+    # The price and the fine in the Lagrangian, over ρ: before the step, and after each update.
+    before, after_x = dot(old_gap, old.v) + square(old_gap) / 2, dot(r, old.v) + r2 / 2
+    after_z, after_v = dot(gap, old.v) + gap2 / 2, dot(gap, new.v) + gap2 / 2
     of_iterate = {
         "lagrangian": new.f + new.g + rho * after_v,
-        "gap2": square(gap),
+        "gap2": gap2,
         "dual2": square(rho * new.v - new.grad),
     }
     of_step = {
@@ -50,7 +49,7 @@ def quantities(
         "above_f": new.f - old.f - dot(old.grad, dz),
         "above_g": new.g - old.g - dot(old.s, dx),
         "model": old.f + dot(old.grad, r) + new.g,
-        "r2": square(r),
+        "r2": r2,
         "dr2": square(r - (old.x - older.z)),
     }
     return of_iterate, of_step

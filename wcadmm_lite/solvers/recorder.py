@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions import stacks
 from .quantities import Iterate, implied_subgradient, quantities
 from .residual import Judge
@@ -37,7 +37,7 @@ class Recorder:
         """Record the next iterate. A caller's own residual may know only the latest point."""
         measured = self.judge.measure and self.judge.measure(state.x)
         self.block.append((*state, time, rho, rejected, measured))
-        if len(self.block) >= min(_BLOCK / state.x.size, 100):
+        if (rows := len(self.block)) == 100 or rows * state.x.size >= _BLOCK:
             self._evaluate_block()
 
     def history(self) -> History:

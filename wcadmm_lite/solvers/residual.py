@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import EPS, Array, positive, real_array
+from .._arguments import EPS, Array, positive, real_array
 from ..functions import stacks
 from ..functions.guard import attempt, guarded, machine_epsilon, rounding
 from ..functions.protocols import Function, Smooth, Term, check_pair, constant, is_smooth

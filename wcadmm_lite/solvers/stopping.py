@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, positive
+from .._arguments import Array, positive
 from ..functions.guard import guarded
 from ..functions.protocols import Smooth
 from .results import State

@@ -2,7 +2,7 @@
 
 import math
 
-from .._checks import one_of, positive
+from .._arguments import one_of, positive
 from ..functions.protocols import constant, declared, known_nonconvex
 from .admm import METHODS
 from .method import Constants, Method

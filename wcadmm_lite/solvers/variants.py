@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .._checks import one_of, positive
+from .._arguments import one_of, positive
 from ..functions.protocols import Proximable, constant
 from .acceleration import quasi_newton_iterates
 from .adaptive import adaptive_iterates
@@ -15,11 +15,13 @@ from .method import Constants, Method, always
 from .quantities import merit_weight
 from .results import State, Variant
 
+# A reader's method is held to ADMM's lemmas, and no theorem covers it.
+_UNKNOWN = replace(ADMM, thresholds={}, lemmas={always: ADMM.lemmas[always]})
+
 
 def method_of(name: str, variant: Variant) -> Method:
-    """Return the record of a run. A reader's method is held to ADMM's lemmas, with no theorem."""
-    unknown = replace(ADMM, name=name, thresholds={}, lemmas={always: ADMM.lemmas[always]})
-    method = METHODS.get(name, unknown)
+    """Return the record of a run."""
+    method = METHODS.get(name) or replace(_UNKNOWN, name=name)
     method = _inexact(method, variant.tau, variant.tau_x) if variant.inexact else method
     method = _adaptive(method) if variant.adaptive else method
     method = _accelerated(method) if variant.accelerated else method

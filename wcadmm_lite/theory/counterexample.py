@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .._checks import Array
+from .._arguments import Array
 from .._display import printable
 from ..functions.guard import trusted
 from ..solvers import Run, State, drive

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from .._checks import Array
+from .._arguments import Array
 from ..functions.guard import rounding, value_noise
 from ..functions.protocols import declared
 from ..solvers.results import History

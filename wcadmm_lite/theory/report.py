@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._arguments import Array
 from .._display import Table, Tabular
 from .typesetting import typeset
 

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, finite_array, has_methods, nonnegative
+from .._arguments import Array, count, finite_array, has_methods, nonnegative
 from ..functions.guard import Guard, guarded, machine_epsilon, rounding, value_noise
 from ..functions.penalties import Penalty
 from ..functions.protocols import Function, Smooth, Term, check_pair, declared, is_smooth

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .._checks import ROUNDING, count
+from .._arguments import ROUNDING, count
 from ..functions.guard import guarded
 from ..functions.protocols import constant, declared, known_nonconvex
 from ..solvers.method import Constants

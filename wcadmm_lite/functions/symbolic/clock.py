@@ -16,7 +16,7 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..._checks import nonnegative
+from ..._arguments import nonnegative
 
 TIME_LIMIT = 20.0  # seconds, by default
 _LEAST_LIMIT = 2.0  # so that a caller who allows no time for a proof still gets an estimate

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from numpy.random import Generator
 
-from ..._checks import EPS, Array
+from ..._arguments import EPS, Array
 from .expressions import derivative, shared_parts, tabulate
 from .kinks import find_kinks
 

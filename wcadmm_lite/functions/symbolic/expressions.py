@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ..._checks import Array
+from ..._arguments import Array
 
 STEPS = (sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 CASES = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, *STEPS)

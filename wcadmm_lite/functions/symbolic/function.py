@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from ..._checks import Array, positive, real_array
+from ..._arguments import Array, positive, real_array
 from ..._display import printable
 from ..guard import trusted
 from ..newton import LinearSolve, newton_prox

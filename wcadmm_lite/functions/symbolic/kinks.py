@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from numpy.random import Generator
 
-from ..._checks import Array
+from ..._arguments import Array
 from .enclosure import is_positive
 from .expressions import derivative, guards, switches, tabulate
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import EPS, Array, nonnegative
+from ..._arguments import EPS, Array, nonnegative
 from ...functions.losses import LeastSquares, Loss
 from ...functions.penalties import ExceptLast, Penalty
 from ...functions.protocols import Function

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..._checks import Array
+from ..._arguments import Array
 from ...functions.design import Design
 from ...functions.losses import LogisticLoss, Loss
 from ...functions.protocols import Function

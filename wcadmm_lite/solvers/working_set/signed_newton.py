@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..._checks import EPS, Array
+from ..._arguments import EPS, Array
 from ...functions.losses import Loss
 from ...functions.penalties import Penalty
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import Array, nonnegative
+from ..._arguments import Array, nonnegative
 from ...functions.protocols import Term, constant, declared, is_smooth, known_nonconvex
 from ...solvers.results import History, Run
 from .. import symbols as q

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Array
+from ..._arguments import Array
 from ...functions.guard import attempt, rounding, value_noise
 from ...functions.protocols import Term
 from ...solvers.norms import dot, norm

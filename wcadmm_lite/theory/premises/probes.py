@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ..._checks import Array
+from ..._arguments import Array
 from ...functions.guard import attempt, guarded, machine_epsilon, rounding
 from ...functions.protocols import Term, constant, declared
 from ...solvers.norms import norm, square

@@ -8,7 +8,7 @@ from itertools import islice, product
 import numpy as np
 import sympy as sp
 
-from ..._checks import Array
+from ..._arguments import Array
 from ...solvers import State
 from ...solvers.method import Recursion
 from ..counterexample import Counterexample, Quadratic, rational

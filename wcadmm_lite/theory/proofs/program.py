@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..._checks import Array
+from ..._arguments import Array
 from ..symbols import L, M, rho, sigma
 from . import limits
 from .checker import Fact

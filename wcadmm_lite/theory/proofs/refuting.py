@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 import sympy as sp
 
-from ..._checks import Array
+from ..._arguments import Array
 from ...solvers.method import Recursion
 from ..counterexample import Counterexample, Interpolant, SmoothInterpolant, rational
 from ..symbols import L, M, rho, sigma

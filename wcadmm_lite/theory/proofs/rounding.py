@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from scipy import linalg
 
-from ..._checks import Array
+from ..._arguments import Array
 from .checker import Certificate, Square, flaw
 from .program import Form, Program
 

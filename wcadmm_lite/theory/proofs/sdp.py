@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from ..._checks import Array, import_extra
+from ..._arguments import Array, import_extra
 from .limits import SearchError
 
 Part = tuple[Array, Array]  # a quadratic form's matrix, and the row of a linear form

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..._checks import nonnegative, one_of, positive
+from ..._arguments import nonnegative, one_of, positive
 from ...functions.symbolic.expressions import decimal
 from ...solvers import State
 from ...solvers.admm import METHODS

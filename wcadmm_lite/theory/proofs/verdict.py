@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from ..._checks import ROUNDING, Array, count
+from ..._arguments import ROUNDING, Array, count
 from ..._display import printable
 from ...functions.guard import guarded
 from ...functions.protocols import Function, Smooth, constant, known_nonconvex

@@ -38,7 +38,7 @@ def positive(name: str, value: Any) -> float:
 
 def _number(name: str, value: Any) -> float:
     try:
-        if not isinstance(value, str | complex | np.complexfloating):
+        if type(value) is float or not isinstance(value, str | complex | np.complexfloating):
             return float(value)
     except (TypeError, ValueError):
         pass
