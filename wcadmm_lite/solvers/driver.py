@@ -115,6 +115,9 @@ def drive(
     if record == "iterates":
         _check_memory(start.x.size, max_iter, positive("memory_limit", memory_limit))
     check_pair(f, g)
+    # Once it has freed a block this large (32 MB at most), glibc keeps the memory of a step's
+    # temporary arrays. Otherwise it returns that at every step, and a large image loses a third.
+    np.empty(min(8 * start.x.size, 4_000_000))
 
     judge = Judge(guarded(f, "f"), guarded(g, "g"), start.x, tol, residual, variant.adaptive)
     if stop is None and tol != 0:

@@ -22,37 +22,38 @@ class Iterate(NamedTuple):
 
 
 def quantities(
-    older: Iterate, old: Iterate, new: Iterate, dot: Callable[[Any, Any], Any]
+    older_z: Any, old: Iterate, new: Iterate, dot: Callable[[Any, Any], Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the quantities of the new iterate, and those of the step that led to it."""
 
-    def square(u: Any) -> Any:
-        return dot(u, u)
+    def products(u: Any, *others: Any) -> list[Any]:
+        """Return ‖u‖², and u times each of the others. An image's u is then freed at once."""
+        return [dot(u, other) for other in (u, *others)]
 
-    rho, dx, dz = new.rho, new.x - old.x, new.z - old.z
-    old_gap, r, gap = old.x - old.z, new.x - old.z, new.x - new.z
-    r2, gap2 = square(r), square(gap)
+    rho = new.rho
+    dx2, along_s = products(new.x - old.x, old.s)
+    dz2, along_grad = products(new.z - old.z, old.grad)
+    old_gap2, price = products(old.x - old.z, old.v)
+    r2, price_x, r_grad = products(new.x - old.z, old.v, old.grad)
+    gap2, price_z, price_v = products(new.x - new.z, old.v, new.v)
+    (dual2,) = products(rho * new.v - new.grad)
+    (dr2,) = products((new.x - old.z) - (old.x - older_z))
     # The price and the fine in the Lagrangian, over ρ: before the step, and after each update.
-    before, after_x = dot(old_gap, old.v) + square(old_gap) / 2, dot(r, old.v) + r2 / 2
-    after_z, after_v = dot(gap, old.v) + gap2 / 2, dot(gap, new.v) + gap2 / 2
-    of_iterate = {
-        "lagrangian": new.f + new.g + rho * after_v,
-        "gap2": gap2,
-        "dual2": square(rho * new.v - new.grad),
-    }
-    of_step = {
-        "dx2": square(dx),
-        "dz2": square(dz),
+    before, after_x = price + old_gap2 / 2, price_x + r2 / 2
+    after_z, after_v = price_z + gap2 / 2, price_v + gap2 / 2
+    of_iterate = {"lagrangian": new.f + new.g + rho * after_v, "gap2": gap2, "dual2": dual2}
+    return of_iterate, {
+        "dx2": dx2,
+        "dz2": dz2,
         "dLx": new.g - old.g + rho * (after_x - before),
         "dLz": new.f - old.f + rho * (after_z - after_x),
         "dLv": rho * (after_v - after_z),
-        "above_f": new.f - old.f - dot(old.grad, dz),
-        "above_g": new.g - old.g - dot(old.s, dx),
-        "model": old.f + dot(old.grad, r) + new.g,
+        "above_f": new.f - old.f - along_grad,
+        "above_g": new.g - old.g - along_s,
+        "model": old.f + r_grad + new.g,
         "r2": r2,
-        "dr2": square(r - (old.x - older.z)),
+        "dr2": dr2,
     }
-    return of_iterate, of_step
 
 
 def implied_subgradient(rho: Any, x: Any, old_z: Any, old_v: Any) -> Any:

@@ -31,7 +31,7 @@ class Recorder:
         self.iterates, self.has_rho = iterates, has_rho
         self.block: list[tuple[Any, ...]] = []
         self.columns: dict[str, list[Array]] = defaultdict(list)
-        self.last = _NOTHING, _NOTHING  # the two latest iterates that were evaluated
+        self.last, self.older_z = _NOTHING, _NOTHING.z  # the latest block, and z a step before it
 
     def add(self, state: State, time: float, rho: float | None, rejected: int) -> None:
         """Record the next iterate. A caller's own residual may know only the latest point."""
@@ -63,12 +63,12 @@ class Recorder:
             self.columns[name].append(column)
 
     def _quantities(self, rho: Array, x: Array, z: Array, v: Array, *rest: Array) -> dict:
-        (f, grad, g), (second_last, last) = rest, self.last
+        (f, grad, g), last = rest, self.last
         s = implied_subgradient(rho, x, _earlier(last.z, z), _earlier(last.v, v))
         new = Iterate(rho, x, z, v, f, grad, g, s)
         old = Iterate(*map(_earlier, last, new))
-        self.last = old, new
-        found, of_step = quantities(Iterate(*map(_earlier, second_last, old)), old, new, _dot)
+        found, of_step = quantities(_earlier(self.older_z, old.z), old, new, _dot)
+        self.last, self.older_z = new, old.z
         squares = _dot(x, x) + _dot(z, z) + _dot(v, v)
         found |= {"rho": rho, "size": _size(f) + _size(g) + rho * squares}
         first = 1 if last is _NOTHING else 0  # no step led to t = 0

@@ -136,8 +136,8 @@ def inner_error(point: Point) -> sp.Expr:
 def _recorded(k: int) -> dict[str, sp.Expr]:
     """Return what a history holds for step t + k. An inner product is written as a product."""
     at_t = x.place, z.place, Name("v"), z.value, z.slope, x.value, x.slope
-    older, old, new = (Iterate(q.rho, *(name.later(k - j) for name in at_t)) for j in (2, 1, 0))
-    of_iterate, of_step = quantities(older, old, new, operator.mul)
+    old, new = (Iterate(q.rho, *(name.later(j) for name in at_t)) for j in (k - 1, k))
+    of_iterate, of_step = quantities(Name("z", k - 2), old, new, operator.mul)
     return of_iterate | of_step | {"fun": shift(OBJECTIVE, k)}
 
 
