@@ -1,4 +1,4 @@
-machine: AMD EPYC, 2 cores; Python 3.11, numpy 2.4.6, scipy 1.17.1, scikit-learn 1.9.1, skglm 0.5, numba 0.68.1
+machine: AMD EPYC, 2 cores; Python 3.11.7, numpy 2.4.6, scipy 1.17.1, scikit-learn 1.9.1
 tables:
   summary:
     columns:
@@ -8,6 +8,6 @@ tables:
       growth: .3g
       peak memory, in images: .3g
     rows:
-    - ['`record=True`', 1.08, 19.8, 18.3, 27.7]
-    - ['`record=False`', 0.29, 5.74, 19.8, 24.5]
+    - ['`record=True`', 0.84058, 14.4668, 17.2105, 27.7367]
+    - ['`record=False`', 0.229378, 4.0624, 17.7105, 24.5183]
     blank: –

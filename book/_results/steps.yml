@@ -8,16 +8,16 @@ tables:
       '`record=False`': .2f
       '`record=True`': .2f
     rows:
-    - ['least squares, 20 × 5', '`admm`', 21.9055, 1.30799, 1.57591]
-    - ['least squares, 20 × 5', '`ladmm`', 16.2009, 1.3791, 1.7235]
-    - ['logistic, 1200 × 300', '`admm`', 1331.05, 1.02767, 1.30266]
-    - ['logistic, 1200 × 300', '`ladmm`', 116.614, 1.31267, 3.93818]
-    - ['stars, 128 × 128', '`admm`', 192.63, 1.35875, 4.83288]
-    - ['stars, 128 × 128', '`ladmm`', 176.009, 1.37817, 5.22289]
+    - ['least squares, 20 × 5', '`admm`', 14.879, 1.36036, 1.58999]
+    - ['least squares, 20 × 5', '`ladmm`', 11.4429, 1.44521, 1.73851]
+    - ['logistic, 1200 × 300', '`admm`', 1130.25, 1.02787, 1.26462]
+    - ['logistic, 1200 × 300', '`ladmm`', 93.014, 1.3318, 4.09557]
+    - ['stars, 128 × 128', '`admm`', 169.43, 1.35244, 4.82375]
+    - ['stars, 128 × 128', '`ladmm`', 154.198, 1.38353, 5.14669]
     blank: –
   products:
     columns:
       a LADMM step over its two products: .2f
     rows:
-    - [1.74006]
+    - [1.49544]
     blank: –
