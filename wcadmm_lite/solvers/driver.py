@@ -60,7 +60,7 @@ def drive(
     residual: Callable[[Array], float] | None = None,
     warn: bool = True,
     variant: Variant = PLAIN,
-    clock: Callable[[], float] = perf_counter,
+    clock: Callable[[], float] | None = None,
 ) -> Run:
     """Draw iterates from a generator until a reason to stop appears, and return the `Run`.
 
@@ -101,8 +101,8 @@ def drive(
         False leaves out the warning. The run's `success` and `message` still say what happened.
     variant : Variant
         Set by `admm` and `ladmm`, so that `verify` can pick the lemmas.
-    clock : function
-        What `Run.seconds` and `History.time` are read from, such as `time.process_time`.
+    clock : function, optional
+        What `Run.seconds` and `History.time` are read from, in place of `time.perf_counter`.
     """
     tol = tol if isinstance(tol, DefaultTolerance | None) else nonnegative("tol", tol)
     rho = None if rho is None else positive("rho", rho)
@@ -123,7 +123,7 @@ def drive(
     if stop is None and tol != 0:
         stop = small_residual(judge.excess)
     recorder = Recorder(judge, record == "iterates", rho is not None) if record else None
-    watch = Watch(judge, rho, recorder, callback, clock)
+    watch = Watch(judge, rho, recorder, callback, clock or perf_counter)
     states = watch.copies(iterates, repair=judge.f is not f or judge.g is not g)
     with np.errstate(all="ignore"), declared(f, "warm_starts")():
         end = _loop(states, _copy(start), max_iter, stop, watch)
